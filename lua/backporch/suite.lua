@@ -15,6 +15,7 @@ local tables = require("backporch.tables")
 ---@field board table<string, any>
 ---@field ports? string[]
 ---@field timeout? number
+---@field optional? boolean whether the default run may pass without it
 ---@field body TestBody
 ---@field setups TestBody[]
 ---@field teardowns TestBody[]
@@ -62,6 +63,7 @@ local OPTIONS = schema.record {
   board = schema.map(schema.any, schema.lower),
   ports = schema.list(schema.lower),
   timeout = schema.number { min = 0.01 },
+  optional = schema.boolean,
 }
 
 --- The line of the suite file that made the current call.
@@ -104,6 +106,9 @@ function Suite:test(name, options, body)
   test.covers, test.needs, test.wired, test.board = {}, {}, {}, {}
   for _, given in ipairs { self.shared, own } do
     test.ports, test.timeout = given.ports or test.ports, given.timeout or test.timeout
+    if given.optional ~= nil then
+      test.optional = given.optional
+    end
     for _, key in ipairs { "covers", "needs", "wired" } do
       tables.append(test[key], given[key])
     end

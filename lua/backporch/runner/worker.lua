@@ -79,6 +79,9 @@ local function run_tests(tests, job, bench, link)
     link.emit { kind = "started", item = { suite = test.suite, name = test.name, covers = test.covers } }
     local obstacle = execute.obstacle(test, job.bench, job.plan.exclude)
     local outcome = obstacle or run_with_retries(test, job, bench, link)
+    if outcome.verdict == "incomplete" and test.optional and not (job.suites and job.suites[1]) then
+      outcome = { verdict = "not-applicable", reason = "optional: " .. outcome.reason }
+    end
     link.emit { kind = "provenance", item = bench:provenance() }
     link.emit { kind = "ended", verdict = outcome.verdict, reason = outcome.reason, duration = system.now() - started }
     port_failures = obstacle and port_failures or outcome.port_failed and port_failures + 1 or 0
