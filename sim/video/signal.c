@@ -15,8 +15,9 @@ static bool is_tri_level(const struct sim_signal *signal)
 
 static double sync_pixels(const struct sim_signal *signal)
 {
-    bool bi_level = signal->raster->family == SIM_SDTV && signal->sync == SIM_SYNC_ON_GREEN;
-    return bi_level ? BI_LEVEL_SYNC_PIXELS : signal->raster->h_sync;
+    const sim_raster *raster = signal->raster;
+    bool standard = raster->name && raster->family == SIM_SDTV && signal->sync == SIM_SYNC_ON_GREEN;
+    return standard ? BI_LEVEL_SYNC_PIXELS : raster->h_sync;
 }
 
 double sim_signal_field(const struct sim_signal *signal)

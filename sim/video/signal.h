@@ -12,7 +12,7 @@ typedef enum {
 
 /* Porches take in any border. The vertical sync and back porch are a field's; the rest is a frame's. */
 typedef struct {
-    const char *name;
+    const char *name; /* NULL once its timing has been edited */
     double megahertz;
     int width, h_front, h_sync, h_back;
     int height, lines, v_sync, v_back;

@@ -1,6 +1,6 @@
 /* A component video generator with the Quantum Data 802's commands. */
 #include "core/board.h"
-#include "video/signal.h"
+#include "video/format.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -11,7 +11,7 @@
 #define OUTPUT_GATE_TIME (20 * SIM_MS)
 
 typedef struct {
-    const sim_raster *raster;
+    sim_video_format format;
     const sim_pattern *pattern;
     sim_sync sync;
     bool ypbpr, gated_on;
@@ -22,21 +22,26 @@ typedef struct {
     settings loaded, applied;
     sim_timer update;
     double rate_error, white;
+    sim_video_format shown;
+    sim_raster raster;
     struct sim_signal signal;
 } source;
 
-static double line_rate(const source *self, const sim_raster *raster)
+static double line_rate(const source *self, const sim_video_format *format)
 {
-    return raster->megahertz * 1e6 / sim_raster_pixels(raster) * (1 + self->rate_error);
+    return format->values[SIM_HRAT] * (1 + self->rate_error);
 }
 
 static void update_output(void *context)
 {
     source *self = context;
     const settings *applied = &self->applied;
-    const sim_raster *raster = applied->raster;
+    const sim_raster *raster = &self->raster;
     struct sim_outputs *outputs = sim_outputs_of(self->fixture);
     sim_outputs_will_change(outputs);
+    bool runs_on = self->signal.raster && sim_format_same(&self->shown, &applied->format);
+    self->shown = applied->format;
+    self->raster = sim_format_raster(&self->shown);
     self->signal = (struct sim_signal){
         .raster = applied->gated_on ? raster : NULL,
         .pattern = applied->pattern,
@@ -45,8 +50,8 @@ static void update_output(void *context)
         .positive_h = raster->polarities[0] == '+',
         .positive_v = raster->polarities[1] == '+',
         .white = self->white,
-        .origin = raster == self->signal.raster ? self->signal.origin : sim_seconds(self->fixture),
-        .line = 1 / line_rate(self, raster),
+        .origin = runs_on ? self->signal.origin : sim_seconds(self->fixture),
+        .line = 1 / line_rate(self, &self->shown),
     };
     outputs->show(outputs->chip, &self->signal);
 }
@@ -57,7 +62,7 @@ static const char *load_format(source *self, const char *argument)
     const sim_raster *raster = sim_raster_named(argument);
     if (!raster)
         return "Execution error: 9480 format not found";
-    self->loaded.raster = raster;
+    self->loaded.format = sim_format_of(raster);
     self->loaded.sync = raster->family == SIM_GRAPHICS ? SIM_SYNC_SEPARATE : SIM_SYNC_ON_GREEN;
     self->loaded.ypbpr = raster->family != SIM_GRAPHICS;
     return NULL;
@@ -117,6 +122,9 @@ static const char *gate_outputs(source *self, const char *argument)
 static const char *use_all(source *self, const char *argument)
 {
     (void)argument;
+    const char *conflict = sim_format_conflict(&self->loaded.format);
+    if (conflict)
+        return conflict;
     self->applied = self->loaded;
     sim_timer_start(&self->update, UPDATE_TIME);
     return NULL;
@@ -133,12 +141,20 @@ static const char *wait_for_output(source *self, const char *argument)
     return NULL;
 }
 
+/* Edits are checked when they are used, so there is nothing to do as they begin and end. */
+static const char *bracket_edits(source *self, const char *argument)
+{
+    (void)self, (void)argument;
+    return NULL;
+}
+
 static const struct {
     const char *name;
     const char *(*run)(source *self, const char *argument);
 } commands[] = {
-    {"FMTL", load_format}, {"IMGL", load_image},   {"SSST", set_sync}, {"ASSG", set_sync_channels},
-    {"AVST", set_signal},  {"OUTG", gate_outputs}, {"ALLU", use_all},  {"*WAI", wait_for_output},
+    {"FMTL", load_format}, {"IMGL", load_image},    {"SSST", set_sync},      {"ASSG", set_sync_channels},
+    {"AVST", set_signal},  {"OUTG", gate_outputs},  {"ALLU", use_all},       {"*WAI", wait_for_output},
+    {"FMTU", use_all},     {"FMTB", bracket_edits}, {"FMTE", bracket_edits},
 };
 
 /* Returns whether the rest of the line is to be run. */
@@ -150,11 +166,18 @@ static bool run(source *self, char *command, FILE *reply)
         return true;
     if (strcasecmp(name, "*IDN?") == 0)
         return fputs("Backporch,Virtual 802,0,1\r\n", reply) >= 0;
-    if (strcasecmp(name, "HRAT?") == 0)
-        return fprintf(reply, "%+.7E\r\n", line_rate(self, self->loaded.raster)) > 0;
+    sim_video_format *format = &self->loaded.format;
+    int parameter = sim_format_parameter_named(name, strcspn(name, "?"));
+    argument += strspn(argument, " ");
+    if (parameter == SIM_HRAT && strchr(name, '?'))
+        return fprintf(reply, "%+.7E\r\n", line_rate(self, format)) > 0;
+    if (parameter >= 0 && strchr(name, '?'))
+        return fprintf(reply, "%.0f\r\n", format->values[parameter]) > 0;
+    if (parameter >= 0)
+        complaint = sim_format_edit(format, (sim_format_parameter)parameter, argument) ? NULL : out_of_range;
     for (size_t i = 0; i < SIM_COUNT(commands); i++)
         if (strcasecmp(name, commands[i].name) == 0)
-            complaint = commands[i].run(self, argument + strspn(argument, " "));
+            complaint = commands[i].run(self, argument);
     if (complaint)
         fprintf(reply, "%s\r\n", complaint);
     return !complaint;

@@ -37,7 +37,7 @@ static int separator_misfit(const tvp_chip *chip)
     const struct sim_signal *signal = &chip->signal;
     double least = sim_signal_sync_width(signal) * TYPICAL_REFERENCE;
     double most = signal->line * TYPICAL_REFERENCE - least;
-    for (size_t i = 0; signal->raster->family != SIM_GRAPHICS && i < SIM_COUNT(separator_ranges); i++)
+    for (size_t i = 0; signal->raster->name && i < SIM_COUNT(separator_ranges); i++)
         if (strcmp(separator_ranges[i].raster, signal->raster->name) == 0) {
             least = separator_ranges[i].least;
             most = separator_ranges[i].most;

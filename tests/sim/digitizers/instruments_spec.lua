@@ -25,6 +25,26 @@ describe("the virtual video generator", function()
     end)
   end)
 
+  it("puts out an edited format, and keeps the last one if the edits conflict", function()
+    scenario("tvp7002", function(rig)
+      rig.write(0x1A, 0x0A)
+      local function counts()
+        rig.wait(0.5)
+        return { rig.read(0x37, 2), rig.read(0x39, 2), rig.read(0x3B), rig.read(0x3C) }
+      end
+      rig.show("DMT0660", "Raster", "FMTB;HRAT 12.5E3;HTOT 1080;HSPW 100;VTOT 2100;VSPW 24;FMTE")
+      local expected = { 0x2000 + 2100, 2159, 199, 24 }
+      assert.same(expected, counts())
+      assert.equal("1080", rig.source("HTOT?"))
+      assert.matches("out of range", rig.source("HSPW 0"))
+      assert.matches("out of range", rig.source("VTOT 100.5"))
+      assert.matches("VTOT is less", rig.source("VTOT 400;ALLU"))
+      assert.matches("must be odd", rig.source("VTOT 2100;SCAN 2;ALLU"))
+      assert.matches("HTOT is less", rig.source("HTOT 700;ALLU"))
+      assert.same(expected, counts())
+    end)
+  end)
+
   it("has edid-decode's timings", function()
     local names = "DMT0660=4 DMT0672=5 DMT0856=8 DMT1085=19 CVR1260E=22 DMT1285G=37 CVT1475=43 CVT1485D=49 DMT1660=51"
     local expected = {}
