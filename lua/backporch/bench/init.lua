@@ -20,6 +20,7 @@ local tables = require("backporch.tables")
 ---@field main_source? Source
 ---@field capture? Analyser
 ---@field counter? Counter
+---@field scope? Scope
 ---@field supply? Supply
 ---@field meter? Meter
 ---@field generator? Generator

@@ -13,7 +13,7 @@ local unistd = require("posix.unistd")
 
 local connection = {}
 
-local CHUNK = 4096
+local CHUNK = 32768
 local LONGEST_REPLY = 65536
 local POLL_MS = 100
 local USBTMC_IOCTL_SET_TIMEOUT = 0x40045B0A
@@ -225,27 +225,43 @@ function Connection:fill(deadline)
   return code ~= errno.ETIMEDOUT
 end
 
+---@param request string
+---@return string
+local function shown(request)
+  return text.line((request:gsub("%s+$", "")))
+end
+
 --- Sends a request and returns what comes before the reply's ending.
 ---@param request string
 ---@param ending string a Lua pattern
 ---@return string
 function Connection:exchange(request, ending)
-  local shown = text.line((request:gsub("%s+$", "")))
+  return self:exchange_until(request, LONGEST_REPLY, function(heard)
+    return heard:find(ending)
+  end)
+end
+
+--- The same, for a reply whose ending no pattern can find.
+---@param request string
+---@param longest integer
+---@param find_ending fun(heard: string): integer?, integer?
+---@return string
+function Connection:exchange_until(request, longest, find_ending)
   if self.lost then
     -- A late answer to the last request would be taken for the answer to this one.
-    self:fail(("'%s' was not sent, as an earlier request was never answered"):format(shown))
+    self:fail(("'%s' was not sent, as an earlier request was never answered"):format(shown(request)))
   end
   self.lost = true
   self:send(request)
   local deadline = system.ticks() + self.timeout
-  while not self.buffer:find(ending) do
-    if #self.buffer > LONGEST_REPLY or not self:fill(deadline) then
+  while not find_ending(self.buffer) do
+    if #self.buffer > longest or not self:fill(deadline) then
       local heard = self.buffer ~= "" and (", only '%s'"):format(text.line(self.buffer:sub(1, 60))) or ""
-      local message = ("no whole answer to '%s' within %g s%s"):format(shown, self.timeout, heard)
+      local message = ("no whole answer to '%s' within %g s%s"):format(shown(request), self.timeout, heard)
       self:fail(message, self.socket and "check that it is on and in remote mode" or "check its cable and baud rate")
     end
   end
-  local from, to = self.buffer:find(ending)
+  local from, to = find_ending(self.buffer)
   local reply = self.buffer:sub(1, from - 1)
   self.buffer, self.lost = self.buffer:sub(to + 1), false
   return reply

@@ -12,6 +12,7 @@ local DRIVERS = {
   main_source = SOURCES,
   capture = { sigrok = "capture_sigrok", command = "capture_command", file = "capture_file" },
   counter = { scpi = "counter_scpi" },
+  scope = { scpi = "scope_scpi" },
   supply = { scpi = "supply_scpi" },
   meter = { scpi = "meter_scpi" },
   generator = { scpi = "generator_scpi" },

@@ -2,6 +2,7 @@
 local connection = require("backporch.instruments.connection")
 local schema = require("backporch.schema")
 local system = require("backporch.system")
+local tables = require("backporch.tables")
 local text = require("backporch.text")
 
 local scpi = {}
@@ -9,6 +10,7 @@ local scpi = {}
 local DEFAULTS = { port = 5025, baud = 9600, timeout = 5 }
 -- SCPI writes infinity as 9.9E37 and "not a number" as 9.91E37.
 local OVERFLOW = 9.9e37
+local LONGEST_BLOCK_HEAD = 11
 
 --- The bench-file keys of an SCPI instrument, with a driver's own.
 ---@param keys table<string, Rule>
@@ -49,14 +51,15 @@ end
 --- Connects to an instrument that keeps to the standard, and sends the bench file's `setup`.
 ---@param settings table
 ---@param role string
+---@param opening? string the driver's own commands, which go first
 ---@return Scpi
-function scpi.open(settings, role)
+function scpi.open(settings, role, opening)
   return scpi.connect(settings, role, {
     before = function(instrument)
       instrument:send("*CLS")
     end,
     after = function(instrument)
-      for _, line in ipairs(settings.setup or {}) do
+      for _, line in ipairs(tables.join({ opening }, settings.setup)) do
         instrument:command(line)
       end
     end,
@@ -81,6 +84,25 @@ end
 ---@return string
 function Scpi:query(line)
   return self.link:exchange(line .. "\n", "\n"):match("^%s*(.-)%s*$")
+end
+
+--- The bytes of an answer in IEEE 488.2's definite-length form: "#", a count of digits, a length, and the bytes.
+---@param line string
+---@param longest integer
+---@return string
+function Scpi:block(line, longest)
+  local first, last
+  local reply = self.link:exchange_until(line .. "\n", longest + LONGEST_BLOCK_HEAD, function(heard)
+    local digits = tonumber(heard:match("^#([1-9])"))
+    local length = digits and #heard >= 2 + digits and heard:sub(3, 2 + digits):match("^%d+$")
+    first, last = length and 3 + digits, length and 2 + digits + tonumber(length)
+    return heard:find("\n", (last or 0) + 1, true)
+  end)
+  if not last or not reply:find("^\r?$", last + 1) then
+    self.link.lost = true
+    self.link:fail(("the answer to '%s' is not a block of data: '%s'"):format(line, text.line(reply:sub(1, 12))))
+  end
+  return reply:sub(first, last)
 end
 
 --- The oldest entry of its error queue, if there is one.
