@@ -51,8 +51,8 @@ $(BUILD)/source:
 	ln -sfnr lua $@
 
 COMPILED_SOURCES := $(shell find lua reports suites -name '*.lua')
-$(MODULES)/bytecode: $(COMPILED_SOURCES) $(BUILD)/backporch $(MODULES)/declarations.lua $(MODULES)/layout.lua | \
-		$(LIBRARY) $(LINKED_FOLDERS) $(BUILD)/source
+$(MODULES)/bytecode: $(COMPILED_SOURCES) $(shell find specs -name '*.lua') $(BUILD)/backporch \
+		$(MODULES)/declarations.lua $(MODULES)/layout.lua | $(LIBRARY) $(LINKED_FOLDERS) $(BUILD)/source
 	@mkdir -p $@
 	@$(BUILD)/backporch lua packaging/compile.lua $@ $(COMPILED_SOURCES) || echo "The modules will be parsed on each run."
 	@touch $@

@@ -1,6 +1,9 @@
--- Usage: backporch lua compile.lua FOLDER FILE... Keeps the bytecode of the tree's modules; see backporch.compiled.
+-- Usage: backporch lua compile.lua FOLDER FILE... Keeps the bytecode of the tree's modules, and its checked specs.
+-- See backporch.compiled and backporch.spec.checked.
+local checked = require("backporch.spec.checked")
 local compiled = require("backporch.compiled")
 local files = require("backporch.system.files")
+local specs = require("backporch.spec")
 
 local paths = { argparse = package.searchpath("argparse", package.path) }
 for index = 2, #arg do
@@ -9,4 +12,7 @@ for index = 2, #arg do
 end
 for name, path in pairs(paths) do
   files.write(arg[1] .. "/" .. name, compiled.entry(files.read(path)) or "")
+end
+for _, name in ipairs(specs.names()) do
+  files.write(arg[1] .. "/spec." .. name, checked.entry((specs.locate(name))) or "")
 end

@@ -1,36 +1,62 @@
 -- Parsing the modules is a third of start-up, so `make` keeps each one's bytecode behind a copy of its source.
 -- It is used only while that copy is still the source: an edit takes effect at once, with no rebuild.
+local buffer = require("string.buffer")
+local ffi = require("ffi")
+
 local compiled = {}
 
-local HEADER_BYTES = 5
-local folder
+ffi.cdef([[
+  int compiled_open(const char *path, int flags) asm("open");
+  intptr_t compiled_read(int descriptor, void *into, size_t size) asm("read");
+  int compiled_close(int descriptor) asm("close");
+  int compiled_compare(const void *a, const void *b, size_t size) asm("memcmp");
+]])
 
+local HEADER_BYTES = 5
+local READ_ONLY = 0
+local READ_SIZE = 65536
+local folder
+-- Used over and over: fresh strings for a hundred modules would cost more in page faults than the reading does.
+local entry, source, code = buffer.new(), buffer.new(), buffer.new()
+
+---@param into string.buffer
 ---@param path string
----@return string?
-local function read(path)
-  local file = io.open(path, "rb")
-  local bytes = file and file:read("*a")
-  if file then
-    file:close()
+---@return boolean
+local function read(into, path)
+  local descriptor, count = ffi.C.compiled_open(path, READ_ONLY), -1
+  into:reset()
+  if descriptor >= 0 then
+    repeat
+      count = tonumber(ffi.C.compiled_read(descriptor, (into:reserve(READ_SIZE)), READ_SIZE))
+      into:commit(math.max(count, 0))
+    until count <= 0
+    ffi.C.compiled_close(descriptor)
   end
-  return bytes
+  return count == 0
 end
 
 --- What `make` keeps for a file.
----@param source string
+---@param text string
 ---@return string? entry nil for a file with a mistake, which is reported when it is used
-function compiled.entry(source)
-  local chunk = load(source, "", "t")
-  return chunk and source .. string.dump(chunk)
+function compiled.entry(text)
+  local chunk = load(text, "", "t")
+  return chunk and text .. string.dump(chunk)
 end
 
 --- Bytecode's header ends with its file's name, after the length in LEB128. The tree may have moved since `make`.
----@param code string with an empty name
+---@param bytecode string.buffer with an empty name
 ---@param name string
----@return string
-local function named(code, name)
+---@return string.buffer
+local function named(bytecode, name)
   local length = #name < 128 and string.char(#name) or string.char(128 + #name % 128, math.floor(#name / 128))
-  return code:sub(1, HEADER_BYTES) .. length .. name .. code:sub(HEADER_BYTES + 2)
+  return code:reset():put(bytecode:get(HEADER_BYTES), length, name, bytecode:skip(1))
+end
+
+--- The entry of this name, if there is one. It lasts until the next is asked for.
+---@param name string
+---@return string.buffer?
+function compiled.kept(name)
+  return folder and read(entry, folder .. "/" .. name) and entry or nil
 end
 
 --- The function of a file, if its bytecode is kept and still true.
@@ -38,10 +64,9 @@ end
 ---@param path string
 ---@return function?
 function compiled.find(name, path)
-  local entry = folder and read(folder .. "/" .. name)
-  local source = entry and read(path)
-  if source and entry:sub(1, #source) == source then
-    return (load(named(entry:sub(#source + 1), "@" .. path), name, "b"))
+  local kept = compiled.kept(name) and read(source, path) and #entry > #source
+  if kept and ffi.C.compiled_compare(entry, source, #source) == 0 then
+    return (load(named(entry:skip(#source), "@" .. path), name, "b"))
   end
 end
 

@@ -24,3 +24,34 @@ describe("kept bytecode", function()
     assert.is_nil(compiled.find("demo", support.file("a.lua", SOURCE)))
   end)
 end)
+
+describe("a kept spec", function()
+  local checked, specs = require("backporch.spec.checked"), require("backporch.spec")
+  local buffer, folder = require("string.buffer"), support.folder()
+
+  it("is what reading its files gives", function()
+    compiled.use(support.build .. "/lua/backporch/bytecode")
+    for _, name in ipairs(specs.names()) do
+      local data, sources = checked.read((specs.locate(name)))
+      local kept_data, kept_sources = checked.find(name)
+      assert.same(data, kept_data)
+      assert.equal(table.concat(sources), table.concat(kept_sources))
+    end
+  end)
+
+  it("is passed over once any of its files is edited, or if it is damaged or missing", function()
+    compiled.use(folder)
+    local entry = checked.entry((specs.locate("tvp7002")))
+    support.write(folder .. "/spec.tvp7002", entry)
+    assert.equal("tvp7002", checked.find("tvp7002").name)
+    for index = 1, #buffer.decode(entry).sources do
+      local stale = buffer.decode(entry)
+      stale.sources[index] = stale.sources[index] .. " "
+      support.write(folder .. "/spec.tvp7002", buffer.encode(stale))
+      assert.is_nil(checked.find("tvp7002"))
+    end
+    support.write(folder .. "/spec.tvp7002", entry:sub(1, -10))
+    assert.is_nil(checked.find("tvp7002"))
+    assert.is_nil(checked.find("tvp5022"))
+  end)
+end)

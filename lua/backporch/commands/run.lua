@@ -1,6 +1,15 @@
 local files = require("backporch.system.files")
 local options = require("backporch.bench.options")
 
+local FIRST_COLLECTION_KIB = 16384
+
+--- Nearly all that start-up allocates stays in use, and a collection after the fork copies every page.
+local function put_off_collecting()
+  local usual = collectgarbage("setpause", math.ceil(100 * FIRST_COLLECTION_KIB / collectgarbage("count")))
+  collectgarbage("restart", -1) -- LuaJIT then sets its threshold by the pause
+  collectgarbage("setpause", usual)
+end
+
 ---@param parser Parser
 local function configure(parser)
   parser
@@ -17,6 +26,7 @@ end
 ---@param words string[]
 ---@return integer
 local function run(args, words)
+  put_off_collecting()
   if args.trace then
     files.check_writable(args.trace)
   end

@@ -40,9 +40,13 @@ local function environment(path, assigned, provided)
   })
 end
 
---- The value of a data file. The bytes of every file read are added to `sources`, for hashing.
+---@class Sources collects the bytes of every file read, for hashing
+---@field [integer] string
+---@field paths? string[] collects their paths too
+
+--- The value of a data file.
 ---@param path string
----@param sources? string[]
+---@param sources? Sources
 ---@return table
 function datafile.load(path, sources)
   sources = sources or {}
@@ -51,6 +55,9 @@ function datafile.load(path, sources)
   end
   local written, bytes = text.read(path)
   sources[#sources + 1] = bytes
+  if sources.paths then
+    sources.paths[#sources] = path
+  end
   local source, shapes, lines = scanner.instrument(written, path)
   local assigned = {}
   local provided = {
@@ -79,21 +86,6 @@ function datafile.load(path, sources)
   elseif type(value) ~= "table" then
     errors.usage(path .. ":1: expected a table, as in: return { key = value }")
   end
-  return value
-end
-
---- The same, but quickly, for a file that comes with Backporch: it is not vetted, and its lines are not noted.
----@param path string
----@param sources string[]
----@return table
-function datafile.load_trusted(path, sources)
-  local source, assigned = files.read(path), {}
-  sources[#sources + 1] = source
-  local function include(name)
-    return datafile.load_trusted(files.beside(path, name), sources)
-  end
-  local value = assert(load(source, "@" .. path, "t", environment(path, assigned, { include = include })))() or assigned
-  datafile.origins[value] = { file = path, lines = {} }
   return value
 end
 

@@ -1,6 +1,8 @@
 -- Carries out one trial through `backporch run`, and says whether the verdict was the right one.
+local instruments = require("backporch.instruments")
 local location = require("backporch.selftest.location")
 local names = require("backporch.names")
+local tables = require("backporch.tables")
 local text = require("backporch.text")
 
 local judge = {}
@@ -57,8 +59,8 @@ end
 ---@return string
 local function outcome_of_bench_fault(trial, record)
   local role = trial.fault.parts[1]
-  local opened = role == "usb" or (record.instruments or {})[role]
-  return record.verdict == "error" and "right" or record.verdict == "pass" and not opened and "unused" or "wrong"
+  local unused = tables.contains(instruments.ROLES, role) and not (record.instruments or {})[role]
+  return record.verdict == "error" and "right" or record.verdict == "pass" and unused and "unused" or "wrong"
 end
 
 ---@param trial Trial

@@ -58,11 +58,10 @@ function merge(base, added)
 end
 
 ---@param path string
----@param sources string[] collects the bytes of each file read
----@param read fun(path: string, sources: string[]): table
+---@param sources Sources
 ---@return table
-local function load(path, sources, read)
-  local data = read(path, sources)
+local function load(path, sources)
+  local data = datafile.load(path, sources)
   local key = names.match("extends", names.sorted_keys(data))
   if not key then
     return data
@@ -73,7 +72,7 @@ local function load(path, sources, read)
     schema.fail(place, "there is no file " .. parent)
   end
   data[key] = nil
-  local base = load(parent, sources, read)
+  local base = load(parent, sources)
   merge(base, data)
   return base
 end

@@ -1,5 +1,5 @@
 -- Finds, loads and validates a chip's spec, and answers questions about its registers.
-local datafile = require("backporch.datafile")
+local checked = require("backporch.spec.checked")
 local errors = require("backporch.errors")
 local fields = require("backporch.spec.fields")
 local files = require("backporch.system.files")
@@ -55,20 +55,20 @@ end
 ---@param chip string
 ---@param from? string
 ---@return string path
----@return boolean built_in
-local function locate(chip, from)
+---@return string? name of a built-in chip
+function specs.locate(chip, from)
   local known = specs.names()
   local name = not chip:find("[/.]") and names.match(chip, known)
   if name then
-    return built_in_path(name), true
+    return built_in_path(name), name
   end
   local path = files.beside(from, chip)
   if files.kind(path) == "folder" then
-    return path .. "/init.lua", false
+    return path .. "/init.lua"
   elseif not files.kind(path) and not chip:find("[/.]") then
     errors.usage(("unknown chip '%s'%s"):format(chip, names.suggest(chip, known)))
   end
-  return path, false
+  return path
 end
 
 ---@param spec Spec
@@ -104,12 +104,11 @@ end
 
 ---@param path string
 ---@param built_in boolean
----@param read fun(path: string, sources: string[]): table
+---@param data table
+---@param sources Sources
 ---@return Spec
-local function build(path, built_in, read)
-  local sources = {}
-  local data = require("backporch.spec.inherit")(path, sources, read)
-  local spec = setmetatable(schema.check(data, require("backporch.spec.form")), Spec)
+local function build(path, built_in, data, sources)
+  local spec = setmetatable(data, Spec)
   spec.path, spec.built_in = path, built_in
   spec.hash = require("backporch.system").sha256(table.concat(sources))
   require("backporch.spec.registers")(spec)
@@ -117,19 +116,19 @@ local function build(path, built_in, read)
   return spec
 end
 
---- A built-in spec is read the quick way; if it has a mistake, the careful way then names the line.
+--- A built-in spec comes from what `make` kept. If that is out of date or has a mistake, reading it names the line.
 ---@param chip string a name or a path
 ---@param from? string the file that names it
 ---@return Spec
 function specs.load(chip, from)
-  local path, built_in = locate(chip, from)
-  if built_in then
-    local ok, spec = pcall(build, path, true, datafile.load_trusted)
-    if ok then
-      return spec
+  local path, name = specs.locate(chip, from)
+  if name then
+    local data, sources = checked.find(name)
+    if data and pcall(build, path, true, data, sources) then
+      return data
     end
   end
-  return build(path, built_in, datafile.load)
+  return build(path, name ~= nil, checked.read(path))
 end
 
 --- Splits CHIP[:PORT].

@@ -14,6 +14,7 @@ local files = {}
 files.NEW_FILE_MODE = tonumber("666", 8)
 local NEW_FOLDER_MODE = tonumber("777", 8)
 local FD_CLOEXEC = 1
+local READ_SIZE = 32768
 
 ---@param path string
 ---@return "file"|"folder"|"other"|nil
@@ -53,6 +54,23 @@ function files.list(folder)
   return found
 end
 
+--- Asking for `most` at once would set aside that much memory, however small the file.
+---@param file file*
+---@param most number
+---@return string bytes
+---@return string? problem
+local function read_up_to(file, most)
+  local pieces, size = {}, 0
+  repeat
+    local piece, problem = file:read(READ_SIZE)
+    if problem then
+      return "", problem
+    end
+    pieces[#pieces + 1], size = piece, size + #(piece or "")
+  until not piece or #piece < READ_SIZE or size >= most
+  return pieces[2] and table.concat(pieces) or pieces[1] or ""
+end
+
 --- The bytes of a user's file, or of standard input for "-".
 ---@param path string
 ---@param limit? integer the most bytes to accept
@@ -65,16 +83,16 @@ function files.read(path, limit)
   if not file then
     errors.usage("cannot read " .. problem)
   end
-  local bytes, failure = file:read(limit and limit + 1 or "*a")
+  local bytes, failure = read_up_to(file, (limit or math.huge) + 1)
   if path ~= "-" then
     file:close()
   end
   if failure then
     errors.usage(("cannot read %s: %s"):format(path, failure))
-  elseif limit and bytes and #bytes > limit then
+  elseif limit and #bytes > limit then
     errors.usage(("%s: larger than the limit of %g MiB"):format(path, limit / 2 ^ 20))
   end
-  return bytes or ""
+  return bytes
 end
 
 --- Whether a descriptor can be read ("IN") or written ("OUT") within this time.
