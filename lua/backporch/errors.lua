@@ -9,6 +9,7 @@ local errors = {}
 ---@field found? string|number
 ---@field expected? string|number
 ---@field section? string
+---@field silent? boolean the chip gave no sign of life on its port, and the cable cannot tell why
 
 ---@class Error: Details
 ---@field kind ErrorKind

@@ -11,7 +11,7 @@ return {
   family = "tvp5022",
   extends = "port_registers.lua",
   suites = { "defaults", "access", "reset", "identity", "microcode", "lock", "sav-eav", "formats", "sync", "picture",
-    "levels", "interrupts", "captions", "teletext" },
+    "levels", "interrupts", "captions", "teletext", "clamp", "killer", "external-adc", "handshake" },
 
   ports = {
     i2c = { addresses = { 0x5C, 0x5D }, address_pins = { "I2CA" }, max_rate = 400000,
@@ -79,6 +79,9 @@ return {
     external_adc_default = { value = true, text = "After reset 20h selects the external converter, as printed" },
     power_down_stops_video = { value = true, text = "In power-down the video stops, or the chip loses lock" },
     program_ram_bytewide = { value = true, text = "Program RAM keeps all eight bits of any byte, microcode or not" },
+    frozen_clamp_lets_go = { value = true, text = "With its clamp frozen, a channel follows the level of its input" },
+    even_killer_steps = { value = true, text = "Each code of the colour killer's threshold is a step of about 0.4 dB" },
+    mode_c_ready_falls = { value = true, text = "In VMI mode C, as in mode B, READY is low for 10 ns or more a cycle" },
     line_numbers = { value = "either", choices = { "either", "field", "frame" },
       text = "Whether a record from the second field counts its line from the start of the field or of the frame" },
     flags_without_enable = { value = true,

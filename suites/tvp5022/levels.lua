@@ -2,7 +2,6 @@
 local decoder = require("backporch.suites.tvp5022.support.decoder")
 local formats = require("backporch.formats")
 local picture = require("backporch.suites.tvp5022.support.picture")
-local tables = require("backporch.tables")
 
 local suite = decoder.suite(
   "levels",
@@ -12,26 +11,6 @@ suite:setup(require("backporch.suites.tvp5022.support.vouch"))
 
 local MOST_LEVELS = 24
 local WINDOW = 32
-
----@param t Test
----@param bench Bench
----@param key string
-local function require_adjustable(t, bench, key)
-  if not tables.contains((bench.source.can or {}).adjusts, key) then
-    t:skip("needs a source that obeys " .. key)
-  end
-end
-
---- Changes the signal, and gives the chip's loops the time that they have to lock.
----@param t Test
----@param bench Bench
----@param standard DecodedStandard
----@param signal table
-local function change(t, bench, standard, signal)
-  signal.standard, signal.pattern = standard.name, signal.pattern or "bars"
-  bench.source:show(signal)
-  bench:wait(t:assume("level_settling"))
-end
 
 ---@param volts number
 ---@return number
@@ -43,29 +22,29 @@ suite:test(
   "the gain follows the signal, unless frozen",
   { covers = { "lock.agc", "levels.freeze" } },
   function(t, dut, bench)
-    require_adjustable(t, bench, "volts")
+    decoder.require_adjustable(bench, "volts")
     local standard, details = decoder.restart(t, dut), { unit = "dB", ours = true, section = "2.1.2, 2.15.27" }
 
     local nominal, gain = decoder.gain(dut), nil
     for _, volts in ipairs { 1.2, 0.8, 0.6 } do
-      change(t, bench, standard, { volts = volts })
+      decoder.change(t, bench, standard, { volts = volts })
       gain = decoder.gain(dut)
       local limits = { near = -decibels(volts), within = 0.7, part = { "83h", "01h", "levels" } }
       t:measure(("gain change at %g V"):format(volts), gain - nominal, limits, details)
     end
     dut:write { agc = 3 }
-    change(t, bench, standard, { volts = 0.8 })
+    decoder.change(t, bench, standard, { volts = 0.8 })
     t:measure("gain change while frozen", decoder.gain(dut) - gain, { near = 0, within = 0.2, part = "01h" }, details)
   end
 )
 
 suite:test("each bit of the gain moves", { covers = "lock.agc", timeout = 120 }, function(t, dut, bench)
-  require_adjustable(t, bench, "volts")
+  decoder.require_adjustable(bench, "volts")
   local standard, high, low, step = decoder.standard(bench), 0, 0, 0
   decoder.start(t, dut, standard, { pattern = "bars" }, decoder.ALL_LOCKS)
   -- Steps of the golden ratio through the input range give gains with no pattern in their low bits.
   while step < MOST_LEVELS and bit.band(high, low) ~= 0xFF do
-    change(t, bench, standard, { volts = math.floor(550 + 700 * (step * 0.618 % 1)) / 1000 })
+    decoder.change(t, bench, standard, { volts = math.floor(550 + 700 * (step * 0.618 % 1)) / 1000 })
     local gain = dut:read("agc_gain")
     high, low, step = bit.bor(high, gain), bit.bor(low, 0xFF - gain), step + 1
   end
@@ -73,26 +52,26 @@ suite:test("each bit of the gain moves", { covers = "lock.agc", timeout = 120 },
 end)
 
 suite:test("peak white", { covers = "levels.peak-white" }, function(t, dut, bench)
-  require_adjustable(t, bench, "volts")
+  decoder.require_adjustable(bench, "volts")
   local standard, details = decoder.standard(bench), { part = { "81h", "levels" }, section = "2.1.2, 2.15.25" }
   decoder.start(t, dut, standard, { pattern = "black", volts = 0.6 }, decoder.ALL_LOCKS)
   bench:wait(t:assume("level_settling"))
   t:check("no peak in black", #decoder.await(t, dut, standard, { "peak_white" }, 0) == 0, details)
   -- With the gain held for half of it, this much white must clip.
   dut:write { agc = 3 }
-  change(t, bench, standard, { pattern = "white", volts = 1.2 })
+  decoder.change(t, bench, standard, { pattern = "white", volts = 1.2 })
   t:check("a peak in too much white", #decoder.await(t, dut, standard, { "peak_white" }, 1) == 0, details)
 end)
 
 suite:test("colour gain control", { covers = "levels.acc", needs = decoder.WATCHING }, function(t, dut, bench)
-  require_adjustable(t, bench, "chroma_db")
+  decoder.require_adjustable(bench, "chroma_db")
   local standard = picture.restart(t, dut)
   local nominal = picture.chroma(picture.bars(t, dut, standard))
   -- Automatic gain makes up for a weak signal, a frozen gain goes on doing so, and none does not.
   for _, case in ipairs { { "by default", nil, -4, 0 }, { "frozen", 3, -8, -4 }, { "disabled", 2, -8, -8 } } do
     local name, code, level, expected = unpack(case, 1, 4)
     dut:write { acc = code }
-    change(t, bench, standard, { chroma_db = level })
+    decoder.change(t, bench, standard, { chroma_db = level })
     local ratio = math.max(picture.chroma(picture.bars(t, dut, standard)), 1) / math.max(nominal, 1)
     local limits =
       { near = expected, within = 1.9, unit = "dB", ours = true, part = { "1Ah", "levels" }, section = "2.15.22" }
@@ -101,13 +80,13 @@ suite:test("colour gain control", { covers = "levels.acc", needs = decoder.WATCH
 end)
 
 suite:test("colour killer threshold", { covers = "levels.killer", needs = decoder.WATCHING }, function(t, dut, bench)
-  require_adjustable(t, bench, "chroma_db")
+  decoder.require_adjustable(bench, "chroma_db")
   local standard = picture.restart(t, dut)
   -- Each burst is 2 dB to one side of a threshold. The first two meet the default, which is -24 dB.
   for _, case in ipairs { { -22, nil, true }, { -26, nil, false }, { -28, 31, true }, { -20, 0, false } } do
     local level, threshold, coloured = unpack(case, 1, 3)
     dut:write { color_killer_threshold = threshold }
-    change(t, bench, standard, { chroma_db = level })
+    decoder.change(t, bench, standard, { chroma_db = level })
     local limits = { [coloured and "min" or "max"] = 2, unit = "LSB", part = { "06h", "levels" }, section = "2.15.11" }
     t:measure(
       ("chroma at %d dB, threshold %s"):format(level, threshold or "unwritten"),
@@ -118,7 +97,7 @@ suite:test("colour killer threshold", { covers = "levels.killer", needs = decode
 end)
 
 suite:test("a line rate off the standard is a VCR", { covers = "levels.vcr" }, function(t, dut, bench)
-  require_adjustable(t, bench, "rate_ppm")
+  decoder.require_adjustable(bench, "rate_ppm")
   local standard = decoder.standard(bench)
   decoder.start(t, dut, standard, { rate_ppm = t:assume("nonstandard_ppm") })
   local wrong = decoder.await(t, dut, standard, { "vcr" }, 1)

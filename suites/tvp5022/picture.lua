@@ -9,6 +9,8 @@ suite:setup(require("backporch.suites.tvp5022.support.vouch"))
 local COLOUR, NO_COLOUR = picture.COLOUR, picture.NO_COLOUR
 local YARDSTICK = 16
 local TRIES = 4
+-- Full bars have a mean chroma of 118 in BT.601's range, and span 129 codes from yellow to red.
+local MOST_CHROMA, LEAST_SPAN = 124, 20
 
 --- What changed in the coloured bars, as one list.
 ---@param before Bar[]
@@ -43,6 +45,7 @@ end
 ---@field effect? table limits for `fall` over 16 codes
 ---@field keys string[] of a bar, that it changes
 ---@field fall fun(before: Bar[], after: Bar[]): number how far the picture went the way of a lower code
+---@field spoiler? fun(bars: Bar[]): string? another register that is so far off that this one cannot show
 
 --- Clears each bit in turn, and measures the step against that of 16 codes. The datasheet gives no scale, so a step
 --- need only be near enough to show that its bit works. Stepping down keeps the bars from clipping.
@@ -62,6 +65,9 @@ local function walk_bits(t, dut, control)
     return picture.bars(t, dut, standard)
   end
   local base, marked = bars(0), bars(YARDSTICK)
+  local spoiler = control.spoiler and control.spoiler(base)
+  details.part[#details.part + 1] = spoiler
+  details.cause = spoiler and ("the bars are clipped or missing, which %s can cause too"):format(spoiler)
   if not t:measure("effect of 16 codes", control.fall(base, marked), control.effect or { min = 3 }, details) then
     return standard
   end
@@ -85,11 +91,18 @@ end
 
 suite:test("colour killer", { covers = "picture.color-killer" }, function(t, dut)
   local standard, details = picture.start(t, dut, picture.BT656), { part = { "06h", "picture" }, section = "2.15.11" }
-  t:measure("chroma in automatic mode", picture.chroma(picture.bars(t, dut, standard)), COLOUR, details)
-  dut:write { color_killer = 2 }
-  t:measure("chroma when forced off", picture.chroma(picture.bars(t, dut, standard)), NO_COLOUR, details)
-  dut:write { color_killer = 3 }
-  t:measure("chroma with no killer", picture.chroma(picture.bars(t, dut, standard)), COLOUR, details)
+  local chroma = {}
+  for _, code in ipairs { 0, 2, 3 } do
+    dut:write { color_killer = code }
+    chroma[code] = picture.chroma(picture.bars(t, dut, standard))
+  end
+  if math.max(chroma[0], chroma[3]) < COLOUR.min then
+    details.part = { "0Ah", "picture" }
+    details.cause = "there is no colour even with the killer disabled, so look at the saturation and the source's burst"
+  end
+  t:measure("chroma in automatic mode", chroma[0], COLOUR, details)
+  t:measure("chroma when forced off", chroma[2], NO_COLOUR, details)
+  t:measure("chroma with no killer", chroma[3], COLOUR, details)
 end)
 
 ---@param before Bar[]
@@ -120,13 +133,26 @@ local function hue_turn(before, after)
   return math.abs(picture.turn(before[5].hue - after[5].hue))
 end
 
+---@param bars Bar[]
+---@return string?
+local function no_contrast(bars)
+  return bars[2].y - bars[6].y < LEAST_SPAN and "0Ch" or nil
+end
+
+---@param bars Bar[]
+---@return string?
+local function wrong_saturation(bars)
+  local chroma = picture.chroma(bars)
+  return (chroma < COLOUR.min or chroma > MOST_CHROMA) and "0Ah" or nil
+end
+
 ---@type Control[]
 -- stylua: ignore
 local CONTROLS = {
-  { field = "brightness", keys = { "y" }, fall = luma_fall },
+  { field = "brightness", keys = { "y" }, fall = luma_fall, spoiler = no_contrast },
   { field = "contrast", keys = { "y" }, fall = spread_fall },
   -- PAL's delay line turns a phase error into less colour, so only NTSC is sure to show the angle.
-  { field = "hue", keys = { "hue" }, fall = hue_turn, standard = "ntsc",
+  { field = "hue", keys = { "hue" }, fall = hue_turn, standard = "ntsc", spoiler = wrong_saturation,
     effect = { near = YARDSTICK * 180 / 128, within = 3, unit = "degrees" } },
   { field = "saturation", keys = { "cb", "cr" }, fall = chroma_fall },
 }

@@ -98,6 +98,7 @@ function hints.silence(cable, message, address, doubt, handshake)
   local usual = "check the power, the reset line and the port straps, and " .. hints.CONTACTS
   return errors.new(doubt and "bench" or "board", message, {
     part = hints.with_suspects(cable, { handshake }),
+    silent = true,
     address = address,
     cause = doubt and ("%s; or %s, which 'backporch doctor' tries"):format(usual, doubt) or usual,
   })

@@ -139,6 +139,7 @@ local function unanswered(port, device)
   local straps = port.settings.straps and ", or strapped for another port" or ""
   return details or {
     part = hints.with_suspects(port.cable, { "SDA", "SCL" }),
+    silent = true,
     cause = "nothing answers at the chip's other addresses or with SCL and SDA exchanged, so it may be held in reset, "
       .. ("powered down or without power%s; %s"):format(straps, hints.CONTACTS),
   },

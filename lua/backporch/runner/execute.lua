@@ -128,6 +128,12 @@ local function run_steps(test, t, bench)
   end
   system.finish(function()
     attempt(flush)
+    local explain_silence = problems[1] and problems[1].silent and bench.spec:support("silence")
+    if explain_silence then
+      attempt(function()
+        explain_silence(dut, problems[1])
+      end)
+    end
     if bench and (t.findings[1] or problems[1] and problems[1].kind == "board") then
       attempt(function()
         bench:check_instruments()

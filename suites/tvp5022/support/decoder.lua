@@ -187,6 +187,26 @@ function decoder.restart(t, dut, wanted, pattern)
   return standard
 end
 
+--- Skips the test unless the source lists that among what it adjusts.
+---@param bench Bench
+---@param ability string
+function decoder.require_adjustable(bench, ability)
+  if not tables.contains((bench.source.can or {}).adjusts, ability) then
+    errors.skip("needs a source that obeys " .. ability)
+  end
+end
+
+--- Changes the signal, and gives the chip's loops the time that they have to follow.
+---@param t Test
+---@param bench Bench
+---@param standard DecodedStandard
+---@param signal table
+function decoder.change(t, bench, standard, signal)
+  signal.standard, signal.pattern = standard.name, signal.pattern or "bars"
+  bench.source:show(signal)
+  bench:wait(t:assume("level_settling"))
+end
+
 --- The automatic gain in dB: 3 dB in 64 steps, from -3 (2.15.27).
 ---@param dut Device
 ---@return number

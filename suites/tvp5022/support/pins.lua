@@ -5,6 +5,7 @@ local tables = require("backporch.tables")
 local pins = {}
 
 pins.CLOCKS = { "SCLK", "PCLK", "PREF" }
+pins.STRAPS = { "GLCO", "PALI", "FID" }
 pins.SYNCS = { "HSYN", "VSYN", "AVID" }
 
 -- Enough for HSYN's 64 pixels, and no whole fraction of any of the chip's clocks.
@@ -35,6 +36,13 @@ local function judge(t, name, wrong, states, details)
   return t:measure(name, #wrong, { equals = 0 }, details, #wrong > 0 and blame or {})
 end
 
+---@param capture Capture
+---@param pin string
+---@return "toggling"|"low"|"high"
+function pins.state(capture, pin)
+  return capture:toggles()[pin] > 0 and "toggling" or capture:level(pin, 0) == 1 and "high" or "low"
+end
+
 --- Checks those of the pins that were captured.
 ---@param t Test
 ---@param capture Capture
@@ -44,10 +52,9 @@ end
 ---@param details Details
 ---@return boolean held
 function pins.expect(t, capture, list, expected, when, details)
-  local toggles, wrong, states = capture:toggles(), {}, {}
+  local wrong, states = {}, {}
   for _, pin in ipairs(list) do
-    local found = capture:has(pin)
-      and (toggles[pin] > 0 and "toggling" or capture:level(pin, 0) == 1 and "high" or "low")
+    local found = capture:has(pin) and pins.state(capture, pin)
     if found and found ~= expected and (expected ~= "still" or found == "toggling") then
       wrong[#wrong + 1], states[#states + 1] = pin, ("%s is %s"):format(pin, found)
     end
