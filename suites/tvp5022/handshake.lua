@@ -34,7 +34,10 @@ suite:test("READY falls in a cycle", { covers = "port.ready" }, function(t, dut)
   end)
   local edges = #capture:edges("READY")
   if #capture:edges("CS", "rising") < CYCLES then
-    errors.bench("the analyser did not see the cycles on CS", { cause = "check its probe, and when it says it is armed" })
+    errors.bench(
+      "the analyser did not see the cycles on CS",
+      { cause = "check its probe, and when it says it is armed" }
+    )
   elseif edges == 0 and capture:level("READY", 0) == 0 then
     errors.bench("the analyser sees READY always low, which the cable does not", { cause = "check its probe" })
   end

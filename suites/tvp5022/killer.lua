@@ -70,7 +70,9 @@ suite:test("each low bit lowers the threshold", options, function(t, dut, bench)
     picture.restart(t, dut)
     coloured.unwritten = has_colour(t, dut, standard, level)
   end
-  if has_colour(t, dut, standard, level, DEFAULT) or not has_colour(t, dut, standard, threshold + HALF_STEP, DEFAULT) then
+  if
+    has_colour(t, dut, standard, level, DEFAULT) or not has_colour(t, dut, standard, threshold + HALF_STEP, DEFAULT)
+  then
     t:skip("the threshold wanders by over half a step, so the steps cannot be told apart")
   end
   for place = 0, 2 do

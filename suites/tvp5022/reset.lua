@@ -8,8 +8,7 @@ local tables = require("backporch.tables")
 local suite = require("backporch").suite("reset", { needs = "pin:reset" })
 
 local TABLE = { part = { "RSTINB" }, section = "Table 2-15" }
-local STRAPS =
-  { part = pins.STRAPS, cause = "check the straps' levels as RSTINB rises", section = "Table 2-2" }
+local STRAPS = { part = pins.STRAPS, cause = "check the straps' levels as RSTINB rises", section = "Table 2-2" }
 local WITNESS = suite.spec:register("interrupt_line_number")
 local OUTPUTS = tables.join(picture.Y, pins.SYNCS)
 

@@ -25,7 +25,8 @@ local CHOICES = {
 ---@return table<string, Rule>
 function source.schema(keys)
   local can, words = { lines = schema.string, framing = schema.boolean, captions = schema.boolean }, {}
-  can.adjusts = schema.list(schema.choice { "volts", "chroma_db", "rate_ppm" })
+  can.adjusts =
+    schema.list(schema.choice { "volts", "chroma_db", "fine_chroma", "rate_ppm", "offset_volts", "low_bits" })
   for key, choice in pairs(CHOICES) do
     can[choice.list] = schema.list(schema.choice(choice.values))
     words[key] = schema.map(schema.string, schema.choice(choice.values))
