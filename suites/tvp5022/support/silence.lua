@@ -53,7 +53,7 @@ return function(dut, problem)
     return
   elseif not clocks_run(dut, clocks) then
     problem.kind, problem.part = "board", { "RSTINB", "XTAL1", "DVDD" }
-    problem.cause = "no clock comes out after a reset either, so the chip is held in reset, or has no power or crystal; "
+    problem.cause = "no clock comes out after a reset, so the chip is held in reset, or has no power or crystal; "
       .. hints.CONTACTS
     return
   end
