@@ -4,6 +4,10 @@
 
 #define ACTIVE_SECONDS 52.6e-6
 #define PACKET_LEVEL 0.3
+#define WHITE_LINE_PITCH 32
+#define MIDDLE_LINE 144
+#define SYNC_SECONDS 4.7e-6
+#define SYNC_SHARE 0.3
 #define LINE_HERTZ_525 (4.5e6 / 286)
 #define LINE_HERTZ_625 15625.0
 
@@ -102,7 +106,13 @@ static sim_colour multiburst(const sim_standard *standard, double across)
                         .at_subcarrier = packet == 4 ? PACKET_LEVEL : 0};
 }
 
-sim_colour sim_composite_colour(const sim_composite *signal, double across)
+static double down_the_picture(int lines, int line_in_field)
+{
+    int first = lines == 525 ? 20 : 23, last = lines == 525 ? 263 : 310;
+    return fmin(fmax((double)(line_in_field - first) / (last - first), 0), 1);
+}
+
+sim_colour sim_composite_colour_at(const sim_composite *signal, double across, int line_in_field)
 {
     if (across < 0 || across >= 1 || signal->pattern == SIM_BLACK)
         return (sim_colour){0};
@@ -110,5 +120,25 @@ sim_colour sim_composite_colour(const sim_composite *signal, double across)
         return bar((int)(across * 8), signal->bar_level);
     if (signal->pattern == SIM_MULTIBURST)
         return multiburst(signal->standard, across);
+    if (signal->pattern == SIM_VERTICAL_RAMP)
+        return (sim_colour){.y = down_the_picture(signal->standard->lines, line_in_field)};
+    if (signal->pattern == SIM_WHITE_LINES)
+        return (sim_colour){.y = line_in_field % WHITE_LINE_PITCH == 0};
     return (sim_colour){.y = signal->pattern == SIM_RAMP ? across : 1};
+}
+
+sim_colour sim_composite_colour(const sim_composite *signal, double across)
+{
+    return sim_composite_colour_at(signal, across, MIDDLE_LINE);
+}
+
+double sim_composite_mean(const sim_composite *signal)
+{
+    const int points = 56;
+    const double active_lines = 0.92;
+    double y = 0;
+    for (int point = 0; point < points; point++)
+        y += sim_composite_colour(signal, (point + 0.5) / points).y / points;
+    double picture = (1 - SYNC_SHARE) * y * active_lines * ACTIVE_SECONDS;
+    return signal->volts * (picture - SYNC_SHARE * SYNC_SECONDS) * signal->line_hertz;
 }

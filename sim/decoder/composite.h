@@ -50,6 +50,8 @@ typedef enum {
     SIM_WHITE,
     SIM_RAMP,
     SIM_MULTIBURST,
+    SIM_VERTICAL_RAMP,
+    SIM_WHITE_LINES,
     SIM_COMPOSITE_PATTERNS
 } sim_composite_pattern;
 
@@ -64,8 +66,12 @@ typedef struct {
     sim_composite_pattern pattern;
     double bar_level;  /* of the coloured bars: 1 or 0.75 */
     double volts;      /* sync tip to white */
+    double offset;     /* volts of DC on top */
+    double mean;       /* sim_composite_mean */
     double chroma;     /* burst and colour, as a share of nominal */
     double line_hertz; /* the standard's, with the generator's error */
+    bool digital;      /* it also comes as 10-bit words */
+    unsigned low_bits; /* the last two bits of those, in the active picture */
 
     int64_t first_frame; /* where the reels start */
     bool once;
@@ -102,6 +108,10 @@ int sim_caption_line(int lines);
 const uint8_t *sim_composite_packet(const sim_composite *signal, int64_t slot);
 const uint8_t *sim_composite_caption(const sim_composite *signal, int64_t slot);
 /* `across` runs from 0 to 1 over the active line. */
+sim_colour sim_composite_colour_at(const sim_composite *signal, double across, int line_in_field);
+/* The same on a line in the middle of the picture. */
 sim_colour sim_composite_colour(const sim_composite *signal, double across);
+/* The mean of the whole signal above its blanking level, in volts, without the offset. */
+double sim_composite_mean(const sim_composite *signal);
 
 #endif

@@ -24,6 +24,8 @@ typedef enum {
     STANDARD,
     PATTERN,
     VOLTS,
+    OFFSET,
+    LOW_BITS,
     CHROMA,
     RATE_ERROR,
     SYSTEM,
@@ -36,9 +38,9 @@ typedef enum {
     KEYS
 } key;
 
-static const char *const key_names[KEYS] = {"standard", "pattern",  "volts",        "chroma_db",
-                                            "rate_ppm", "system",   "lines",        "framing",
-                                            "play",     "teletext", "captions_odd", "captions_even"};
+static const char *const key_names[KEYS] = {
+    "standard", "pattern", "volts",   "offset_volts", "low_bits", "chroma_db",    "rate_ppm",
+    "system",   "lines",   "framing", "play",         "teletext", "captions_odd", "captions_even"};
 
 typedef struct {
     const char *values[KEYS];
@@ -118,8 +120,8 @@ static bool read_lines(const request *asked, sim_composite *signal)
 
 static bool read_picture(const request *asked, sim_composite *signal)
 {
-    static const char *const patterns[SIM_COMPOSITE_PATTERNS] = {"bars", "black", "white", "ramp",
-                                                                 "multiburst"};
+    static const char *const patterns[SIM_COMPOSITE_PATTERNS] = {"bars",       "black", "white", "ramp",
+                                                                 "multiburst", "vramp", "hlines"};
     for (size_t i = 0; i < SIM_STANDARDS && asked->values[STANDARD]; i++)
         if (!strcmp(asked->values[STANDARD], sim_standards[i].name))
             signal->standard = &sim_standards[i];
@@ -127,15 +129,27 @@ static bool read_picture(const request *asked, sim_composite *signal)
         return refuse(asked, STANDARD, "expected ntsc, pal, pal-m, pal-n or ntsc-443");
     while (asked->values[PATTERN] && strcmp(asked->values[PATTERN], patterns[signal->pattern]) != 0)
         if (++signal->pattern == SIM_COMPOSITE_PATTERNS)
-            return refuse(asked, PATTERN, "expected bars, black, white, ramp or multiburst");
+            return refuse(asked, PATTERN, "expected bars, black, white, ramp, multiburst, vramp or hlines");
+    return true;
+}
 
-    double decibels = 0, ppm = 0;
+static bool read_adjustments(const request *asked, sim_composite *signal)
+{
+    double decibels = 0, ppm = 0, low_bits = 0;
     signal->volts = 1;
     if (!read_number(asked, VOLTS, 0.1, 2, &signal->volts) ||
         !read_number(asked, CHROMA, -100, 6, &decibels) || !read_number(asked, RATE_ERROR, -2e5, 2e5, &ppm))
         return false;
+    if (!read_number(asked, OFFSET, -0.5, 0.5, &signal->offset) ||
+        !read_number(asked, LOW_BITS, 0, 3, &low_bits))
+        return false;
+    if (low_bits != floor(low_bits))
+        return refuse(asked, LOW_BITS, "not a whole number");
+    signal->digital = asked->values[LOW_BITS] != NULL;
+    signal->low_bits = (unsigned)low_bits;
     signal->chroma = pow(10, decibels / 20);
     signal->line_hertz = signal->standard->line_hertz * (1 + ppm / 1e6);
+    signal->mean = sim_composite_mean(signal);
     return true;
 }
 
@@ -170,7 +184,7 @@ static bool read_signal(const generator *source, request *asked, sim_composite *
     signal->once = asked->values[PLAY] && !strcmp(asked->values[PLAY], "once");
     if (asked->values[PLAY] && !signal->once && strcmp(asked->values[PLAY], "loop") != 0)
         return refuse(asked, PLAY, "expected loop or once");
-    if (!read_picture(asked, signal) || !read_teletext(asked, signal))
+    if (!read_picture(asked, signal) || !read_adjustments(asked, signal) || !read_teletext(asked, signal))
         return false;
     signal->first_frame =
         (int64_t)(sim_seconds(source->fixture) * signal->line_hertz) / signal->standard->lines + 1;
@@ -215,7 +229,8 @@ static void describe(void *instrument, const sim_address *address, FILE *bench)
             source->fixed
                 ? "teletext = { \"wst625\" }, lines = \"" FIXED_LINES "\""
                 : "teletext = { \"wst625\", \"wst525\", \"nabts\" }, framing = true, captions = true, "
-                  "adjusts = { \"volts\", \"chroma_db\", \"rate_ppm\" }");
+                  "adjusts = { \"volts\", \"chroma_db\", \"rate_ppm\", \"offset_volts\", \"low_bits\", "
+                  "\"fine_chroma\" }");
 }
 
 static generator *create(sim_fixture *fixture, const char *role, sim_composite *signal)

@@ -55,6 +55,7 @@ static void set_awake(tvp5022 *chip, bool awake)
     if (!tvp5022_fault(chip, "reset-keeps-fifo"))
         memset(&chip->buffers, 0, sizeof chip->buffers);
     tvp5022_load_defaults(chip);
+    tvp5022_reset_clamps(chip);
     tvp5022_changed(chip, true);
     if (awake)
         latch_straps(chip);
@@ -82,6 +83,12 @@ static void oeb_moved(void *board, bool level)
     tvp5022 *chip = board;
     sim_outputs_will_change(&chip->outputs);
     chip->oeb_high = level;
+}
+
+static void strap_moved(void *board, bool level)
+{
+    (void)level;
+    tvp5022_straps_moved(board);
 }
 
 /* Active low, INTREQ is an open drain; active high, it is driven both ways (2.7.1). */
@@ -136,6 +143,9 @@ static void fit_pins(tvp5022 *chip)
         chip->straps[i] = sim_net_named(fixture, extras[FIRST_STRAP + i].net);
         sim_net_pull(chip->straps[i], chip->wired_port >> (2 - i) & 1 ? SIM_PULL_UP : SIM_PULL_DOWN);
     }
+    for (unsigned i = 0; i < 3; i++)
+        sim_net_watch(chip->straps[i], strap_moved, chip);
+    tvp5022_straps_moved(chip);
     sim_net *intreq = sim_net_named(fixture, "INTREQ"), *oeb = sim_net_named(fixture, "OEB");
     sim_net_pull(intreq, SIM_PULL_UP);
     sim_net_compute(intreq, intreq_level, chip);
@@ -144,6 +154,14 @@ static void fit_pins(tvp5022 *chip)
     chip->oeb_high = sim_net_level(oeb);
     sim_wire(fixture, "AD6", "RSTINB");
     sim_reset_attach(fixture, "RSTINB", false, reset_moved, chip);
+}
+
+/* 1.5 has the external converter's ninth bit on EXT_DATA_8, and 2.15.9 has it on OEB. */
+static bool ninth_bit_on_oeb(const sim_fixture *fixture)
+{
+    if (sim_option("ninth-bit", NULL))
+        return sim_option_is("ninth-bit", "ext-data-8", "oeb");
+    return sim_corner(fixture, "ninth bit", 0, 0, 1) > 0.5;
 }
 
 static void choose_variant(tvp5022 *chip)
@@ -160,6 +178,12 @@ static void choose_variant(tvp5022 *chip)
     chip->lock_seconds = sim_corner(fixture, "lock time", 0.02, 0.05, 0.15);
     chip->luma_gain = sim_corner(fixture, "luma gain", 0.985, 1, 1.015);
     chip->chroma_gain = sim_corner(fixture, "chroma gain", 0.97, 1, 1.03);
+    chip->killer_error = sim_corner(fixture, "killer threshold", -1.5, 0, 1.5);
+    chip->killer_hysteresis = sim_corner(fixture, "killer hysteresis", 0, 0.5, 1);
+    /* 0.1 uF (1.5) into 200 kilohms or more (3.3.1). */
+    chip->clamps.time_constant = sim_corner(fixture, "coupling", 0.02, 0.04, 0.1);
+    chip->black_unrestored = sim_corner(fixture, "black unrestored", 0, 1, 1);
+    chip->ninth_bit_on_oeb = ninth_bit_on_oeb(fixture);
     chip->write_only_reads = floating_reads[(int)sim_corner(fixture, "write-only reads", 0, 0, 2)];
 }
 
@@ -249,13 +273,10 @@ static void describe(void *board, FILE *bench)
 
 static const sim_instrument *const instruments[] = {&sim_composite_source, &sim_analyser, &sim_counter, NULL};
 
-static const char *const options[] = {"crystal",          "feedback",
-                                      "straps",           "line-numbers",
-                                      "checksum",         "vip-bit-order",
-                                      "vip-edge",         "vip-waits",
-                                      "vip-vstop-cycle",  "vip-dtack-cycle",
-                                      "vip-vframe-cycle", "vmi-read-level",
-                                      "vmi-ready-level",  NULL};
+static const char *const options[] = {
+    "crystal",          "feedback",       "straps",          "line-numbers",    "checksum",
+    "vip-bit-order",    "vip-edge",       "vip-waits",       "vip-vstop-cycle", "vip-dtack-cycle",
+    "vip-vframe-cycle", "vmi-read-level", "vmi-ready-level", "ninth-bit",       NULL};
 
 const sim_board sim_tvp5022_board = {.chip = "tvp5022",
                                      .ports = ports,

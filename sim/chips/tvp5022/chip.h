@@ -59,7 +59,9 @@ enum {
 enum {
     TVP_COLOUR_PLL_OFF = 0x04, /* 02h */
     TVP_POWER_DOWN = 0x01,
+    TVP_FROZEN = 3,          /* a field of 01h or 1Ah */
     TVP_COLOUR_RESET = 0x10, /* 1Ah */
+    TVP_EXTERNAL_ADC = 0x04, /* 20h */
     TVP_FILTERS_ON = 0x18,   /* 9Bh */
     TVP_TELETEXT_ON = 0x01,
     TVP_CAPTIONS_ON = 0x02,  /* A0h */
@@ -93,6 +95,9 @@ enum {
 #define TVP_LONGEST_LINE 1888
 #define TVP_HSYN_PIXELS 64
 #define TVP_PINS 26
+/* A converter's codes for blanking, and from there to white. */
+#define TVP_ADC_BLANKING 60
+#define TVP_ADC_SPAN 140
 
 typedef struct {
     uint8_t address;
@@ -125,12 +130,23 @@ typedef struct {
     double horizontal, vertical, colour;
 } tvp5022_locks;
 
+/* What lies between the inputs and the converters. Levels are volts at the chip's side of the capacitors. */
+typedef struct {
+    double time_constant;
+    double updated_at;
+    double charge; /* the signal's mean, as far as the coupling capacitors have followed it */
+    double mean;   /* where `charge` is heading */
+    bool frozen[2];
+    double held[2]; /* the blanking level that each frozen clamp makes up for */
+} tvp5022_clamps;
+
 /* The line structure that the chip is producing. */
 typedef struct {
     const sim_standard *standard;
     double line_hertz;
     int pixels, active, hsyn;
     bool locked, vertical, colour;
+    double clamp_error[2]; /* of each converter's input, as a share of black to white */
 } tvp5022_raster;
 
 typedef enum {
@@ -157,10 +173,13 @@ typedef struct {
     void *host;
     void (*enable_host)(void *host, bool enabled);
     sim_net *straps[3];
+    const char *probed_nets[6];
 
     /* This board. */
-    bool square_pixels, frame_line_numbers, checksum_parity;
+    bool square_pixels, frame_line_numbers, checksum_parity, ninth_bit_on_oeb;
     double crystal_error, lock_seconds, duty, luma_gain, chroma_gain;
+    double killer_error, killer_hysteresis; /* dB */
+    double black_unrestored; /* the share of a clamp's error that reaches the decoded picture */
     sim_time latency;
     uint8_t write_only_reads, subsystem_id;
 
@@ -181,6 +200,8 @@ typedef struct {
     const sim_standard *last_standard;
     bool was_locked, lost_lock;
     double gain, colour_gain; /* of the AGC and the ACC */
+    tvp5022_clamps clamps;
+    bool weak_burst; /* as the colour killer judges it */
     int64_t colour_reset_slot;
     double caught_up_to;
     tvp5022_buffers buffers;
@@ -214,7 +235,21 @@ tvp5022_raster tvp5022_raster_at(const tvp5022 *chip, double time);
 uint8_t tvp5022_status(const tvp5022 *chip, uint8_t address);
 /* Whether 02h, or sync off the standard, has put the chip in VCR mode. The input must be locked. */
 bool tvp5022_in_vcr_mode(const tvp5022 *chip);
+
+/* inputs.c: the clamps, and the external converter. */
 bool tvp5022_channel_fed(const tvp5022 *chip, unsigned channel);
+/* Whether a signal reaches the luma path (0) or the chroma path (1). */
+bool tvp5022_path_fed(const tvp5022 *chip, unsigned path);
+/* 8, 9 or 10 while 20h selects the external converter, else 0. */
+unsigned tvp5022_external_bits(const tvp5022 *chip);
+/* What the external converter's bits below the eighth add to the picture, as a share of black to white. */
+double tvp5022_external_fraction(const tvp5022 *chip);
+void tvp5022_reset_clamps(tvp5022 *chip);
+/* Call after the signal or 01h has changed. */
+void tvp5022_update_clamps(tvp5022 *chip);
+double tvp5022_clamp_error(const tvp5022 *chip, unsigned channel, double time);
+/* Until when the errors at `time` are good enough. */
+double tvp5022_clamps_steady_until(const tvp5022 *chip, double time);
 
 /* slicer.c: whether a line gives a record, and which. It changes nothing. */
 bool tvp5022_slice(const tvp5022 *chip, int64_t slot, tvp5022_record *record);
@@ -241,6 +276,7 @@ uint32_t tvp5022_blanking(const tvp5022 *chip, const tvp5022_raster *raster, int
 /* outputs.c */
 extern const char *const tvp5022_pins[TVP_PINS];
 void tvp5022_attach_outputs(tvp5022 *chip);
+void tvp5022_straps_moved(tvp5022 *chip);
 
 /* The host ports. Each sets `host` and `enable_host`. */
 void tvp5022_attach_i2c(tvp5022 *chip);

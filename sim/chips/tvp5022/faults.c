@@ -6,13 +6,9 @@
 static const char unprinted[] = "SLAS274 gives no default for this bit";
 static const char reserved_code[] =
     "it only turns one code into a reserved one, whose effect SLAS274 does not give";
-static const char no_clamps[] =
-    "the virtual chip does not model a frozen clamp, and SLAS274 gives no drift to judge one by";
+static const char always_set[] = "every code that SLAS274 defines for the field has this bit set";
 static const char overwritten[] =
     "it acts only once another bit of its write-only register is changed, which overwrites it";
-static const char too_fine[] =
-    "it moves the threshold by 1.6 dB or less, and SLAS274 gives the threshold no tolerance";
-static const char no_adc[] = "it acts only on an external A/D converter, which this board lacks";
 
 enum {
     LEVELS = SIM_ALL_WAYS | SIM_DEFAULT_LIKEWISE
@@ -21,10 +17,13 @@ enum {
 /* Write-only registers show only on the pins. */
 static const sim_bit_faults bits[] = {
     {TVP_INPUT, 0x03, SIM_ALL_WAYS, "lock", "lock", NULL},
-    {TVP_ANALOG, 0x28, SIM_ALL_WAYS, "levels", NULL, no_clamps},
+    {TVP_ANALOG, 0x28, LEVELS, "clamp", "clamp", NULL},
     {TVP_ANALOG, 0x02, LEVELS, "levels", "levels", NULL},
-    {TVP_ANALOG, 0x15, SIM_ALL_WAYS, "levels", NULL, reserved_code},
-    {TVP_MODE, 0xC0, SIM_ALL_WAYS, "lock", NULL, no_adc},
+    {TVP_ANALOG, 0x15, SIM_STUCK_LOW | SIM_WRONG_DEFAULT, "levels", NULL, reserved_code},
+    {TVP_ANALOG, 0x15, SIM_STUCK_HIGH, "levels", NULL, always_set},
+    {TVP_MODE, 0x80, LEVELS, "external-adc", NULL, NULL},
+    {TVP_MODE, 0x40, SIM_STUCK, "external-adc", NULL, NULL},
+    {TVP_MODE, 0x40, SIM_WRONG_DEFAULT, NULL, NULL, reserved_code},
     {TVP_MODE, 0x20, LEVELS, "levels", NULL, NULL},
     {TVP_MODE, 0x10, SIM_STUCK, "levels", NULL, NULL},
     {TVP_MODE, 0x10, SIM_WRONG_DEFAULT, NULL, NULL, reserved_code},
@@ -39,7 +38,7 @@ static const sim_bit_faults bits[] = {
     {TVP_KILLER, 0x20, SIM_STUCK, "picture", NULL, NULL},
     {TVP_KILLER, 0x20, SIM_WRONG_DEFAULT, NULL, NULL, reserved_code},
     {TVP_KILLER, 0x18, LEVELS, "levels", NULL, NULL},
-    {TVP_KILLER, 0x07, SIM_ALL_WAYS, "levels", NULL, too_fine},
+    {TVP_KILLER, 0x07, LEVELS, "killer", NULL, NULL},
     {TVP_LUMA_1, 0x5F, SIM_ALL_WAYS, "picture", NULL, NULL},
     {TVP_LUMA_2, 0x80, LEVELS, "levels", NULL, NULL},
     {TVP_LUMA_2, 0x40, SIM_STUCK, "levels", NULL, NULL},
@@ -58,8 +57,7 @@ static const sim_bit_faults bits[] = {
     {TVP_HSYN_PAL, 0xFF, SIM_ALL_WAYS, "sync", "HSYN", NULL},
     {TVP_VBLK_START, 0xFF, SIM_ALL_WAYS, "sync", "GPCL", NULL},
     {TVP_VBLK_STOP, 0xFF, SIM_ALL_WAYS, "sync", "GPCL", NULL},
-    {TVP_CHROMA, 0x10, SIM_STUCK, "sync", "GLCO", NULL},
-    {TVP_CHROMA, 0x10, SIM_WRONG_DEFAULT, NULL, NULL, "it clears itself on the processor's first line"},
+    {TVP_CHROMA, 0x10, SIM_ALL_WAYS, "sync", "GLCO", NULL},
     {TVP_CHROMA, 0x0A, LEVELS, "levels", NULL, NULL},
     {TVP_CHROMA, 0x05, SIM_STUCK, "levels", NULL, NULL},
     {TVP_CHROMA, 0x05, SIM_WRONG_DEFAULT, NULL, NULL, reserved_code},
@@ -244,10 +242,10 @@ static void offer_registers(sim_catalogue *catalogue, bool vmi)
         if (row->address >= TVP_FIRST_FAST)
             sim_offer_bits(catalogue, rows, SIM_COUNT(rows));
     }
-    const char *vmi_only = vmi ? NULL : "SLAS274 defines this bit for VMI only";
+    const char *vmi_only = vmi ? NULL : "SLAS274 says when a cycle is complete only for VMI (2.11.1)";
     const sim_bit_faults cycle_bits[] = {
         {TVP_INTERRUPTS, TVP_CYCLE_COMPLETE, SIM_STUCK, "interrupts", "interrupts", vmi_only},
-        {TVP_INTERRUPTS, TVP_BUS_ERROR, SIM_STUCK_HIGH, "interrupts", "interrupts", vmi_only},
+        {TVP_INTERRUPTS, TVP_BUS_ERROR, SIM_STUCK_HIGH, "interrupts", "interrupts", NULL},
         {TVP_INTERRUPTS, TVP_BUS_ERROR, SIM_STUCK_LOW, "interrupts", "interrupts",
          "SLAS274 does not say which accesses are illegal"}};
     sim_offer_bits(catalogue, cycle_bits, SIM_COUNT(cycle_bits));
@@ -256,10 +254,7 @@ static void offer_registers(sim_catalogue *catalogue, bool vmi)
     sim_offer_alias(catalogue, TVP_INTERRUPT_ENABLE, TVP_LINES_LOW, "access");
 }
 
-static const char total_silence[] = "SLAS274 leaves part of this port's protocol open, so total silence may "
-                                    "be the host's wrong guess; a run stops with an error";
-
-static void offer_pins(sim_catalogue *catalogue, tvp5022_port port)
+static void offer_pins(sim_catalogue *catalogue)
 {
     static const char *const syncs[] = {"GPCL", "AVID", "VSYN", "HSYN", "GLCO", "PALI", "FID"};
     static const char *const clocks[] = {"SCLK", "PREF", "PCLK"}, *const intreq = "INTREQ",
@@ -273,7 +268,7 @@ static void offer_pins(sim_catalogue *catalogue, tvp5022_port port)
     };
     for (size_t i = 0; i < SIM_COUNT(rows); i++)
         sim_offer_pins(catalogue, &rows[i]);
-    sim_offer_reset(catalogue, "RSTINB", port == TVP_VIP || port == TVP_VMI_C ? total_silence : NULL);
+    sim_offer_reset(catalogue, "RSTINB", NULL);
 }
 
 static void offer_vip(sim_catalogue *catalogue)
@@ -282,8 +277,10 @@ static void offer_vip(sim_catalogue *catalogue)
     sim_offer_pins(catalogue,
                    &(sim_pin_faults){pins, SIM_COUNT(pins), "access", .bridges = true, .swaps = true});
     sim_offer_blocks(catalogue, SIM_BOARD_FAULT, vip_blocks, SIM_COUNT(vip_blocks));
-    sim_offer(catalogue, &(sim_fault_entry){"dtack-never-comes", SIM_BOARD_FAULT, "access", "HCTL",
-                                            "every transfer stays in wait phases", total_silence, false});
+    /* SLAS274 leaves part of VIP open, so total silence may be the host's wrong guess: the verdict is error.
+     */
+    sim_offer(catalogue, &(sim_fault_entry){"dtack-never-comes", SIM_BENCH_FAULT, "access", "HCTL",
+                                            "every transfer stays in wait phases", NULL, false});
     sim_offer_blocks(catalogue, SIM_QUIRK, vip_quirks, SIM_COUNT(vip_quirks));
 }
 
@@ -292,8 +289,7 @@ static void offer_ready(sim_catalogue *catalogue, tvp5022_port port)
     const char *bridge = port == TVP_VMI_B ? "bridge:READY+WR" : "bridge:READY+RW";
     const sim_fault_entry faults[] = {
         {"stuck-pin:READY=0", SIM_BOARD_FAULT, "access", "READY", "READY is stuck low", NULL, false},
-        {"stuck-pin:READY=1", SIM_BOARD_FAULT, "access", "READY", "READY is stuck high",
-         "READY need be low for only 10 ns (SLAS274 3.4.5), which no FTDI can see", false},
+        {"stuck-pin:READY=1", SIM_BOARD_FAULT, "handshake", "READY", "READY is stuck high", NULL, false},
         {bridge, SIM_BOARD_FAULT, "access", port == TVP_VMI_B ? "READY,WR" : "READY,RW",
          "READY is bridged to VC1", NULL, false}};
     sim_offer_all(catalogue, faults, SIM_COUNT(faults));
@@ -320,7 +316,7 @@ void tvp5022_list_faults(sim_catalogue *catalogue, const char *port_name)
 {
     tvp5022_port port = tvp5022_port_named(port_name);
     offer_registers(catalogue, port >= TVP_VMI_A);
-    offer_pins(catalogue, port);
+    offer_pins(catalogue);
     sim_offer_blocks(catalogue, SIM_BOARD_FAULT, blocks, SIM_COUNT(blocks));
     sim_offer_blocks(catalogue, SIM_QUIRK, quirks, SIM_COUNT(quirks));
     if (port == TVP_I2C) {

@@ -1,11 +1,9 @@
-/* Which input the chip looks at, when its loops lock, and what its status registers say of that. */
+/* When the chip's loops lock, and what its status registers say of that. */
 #include "chips/tvp5022/chip.h"
 
 #include <math.h>
 
 enum {
-    EXTERNAL_ADC = 0x04,
-    FROZEN = 3,
     ACC_OFF = 2,
     VCR_MODE = 2,
     TV_MODE = 3
@@ -17,17 +15,6 @@ enum {
 #define PULL_IN 0.05
 #define STANDARD_RATE 0.001
 #define WEAKEST_BURST 0.02
-
-/* The board feeds VI_1A and VI_2B, and leaves VI_1B and VI_2A idle. */
-bool tvp5022_channel_fed(const tvp5022 *chip, unsigned channel)
-{
-    bool input_b = chip->applied[TVP_INPUT] >> (1 - channel) & 1;
-    if (!chip->inputs.source.standard)
-        return false;
-    if (channel == 0)
-        return !input_b && !tvp5022_fault(chip, "dead-input:VI_1A");
-    return input_b && !tvp5022_fault(chip, "dead-input:VI_2B");
-}
 
 static double rate_error(const sim_composite *signal)
 {
@@ -43,10 +30,9 @@ bool tvp5022_in_vcr_mode(const tvp5022 *chip)
 static bool can_lock(const tvp5022 *chip)
 {
     const sim_composite *signal = &chip->inputs.source;
-    if (!chip->running || chip->applied[TVP_MODE] & TVP_POWER_DOWN ||
-        chip->applied[TVP_CHANNEL] & EXTERNAL_ADC)
+    if (!chip->running || chip->applied[TVP_MODE] & TVP_POWER_DOWN)
         return false;
-    if (!tvp5022_channel_fed(chip, chip->applied[TVP_CHANNEL] & 1U) || rate_error(signal) > PULL_IN)
+    if (!tvp5022_path_fed(chip, 0) || rate_error(signal) > PULL_IN)
         return false;
     return !tvp5022_fault(chip, "never-locks") &&
            !tvp5022_fault(chip, signal->standard->lines == 525 ? "no-lock-at-60hz" : "no-lock-at-50hz");
@@ -62,7 +48,7 @@ static bool can_lock_colour(const tvp5022 *chip)
     if (signal->standard == &sim_standards[SIM_PAL_N] && tvp5022_fault(chip, "no-colour-in-pal-n"))
         return false;
     return signal->standard != &sim_standards[SIM_NTSC_443] && !tvp5022_fault(chip, "no-colour-lock") &&
-           tvp5022_channel_fed(chip, chip->applied[TVP_CHANNEL] >> 1 & 1U);
+           tvp5022_path_fed(chip, 1);
 }
 
 static void note_lock(tvp5022 *chip, bool locked)
@@ -104,10 +90,18 @@ static void adjust_gains(tvp5022 *chip)
 {
     const sim_composite *signal = &chip->inputs.source;
     unsigned acc = chip->applied[TVP_CHROMA] & 3U;
-    if ((chip->applied[TVP_ANALOG] & 3) != FROZEN)
+    if ((chip->applied[TVP_ANALOG] & 3) != TVP_FROZEN)
         chip->gain = fmin(fmax(1 / signal->volts, M_SQRT1_2), 2 * M_SQRT2);
-    if (acc != FROZEN)
+    if (acc != TVP_FROZEN)
         chip->colour_gain = acc == ACC_OFF ? 1 : 1 / fmax(signal->chroma, WEAKEST_BURST);
+}
+
+/* 2.15.11 gives three points of the threshold, and neither its tolerance nor its hysteresis. */
+static void judge_burst(tvp5022 *chip)
+{
+    double decibels = -18 - 12 * (chip->applied[TVP_KILLER] & 0x1F) / 31.0 + chip->killer_error;
+    decibels += (chip->weak_burst ? 0.5 : -0.5) * chip->killer_hysteresis;
+    chip->weak_burst = chip->inputs.source.chroma < pow(10, decibels / 20);
 }
 
 void tvp5022_changed(tvp5022 *chip, bool syncs_broken)
@@ -115,6 +109,8 @@ void tvp5022_changed(tvp5022 *chip, bool syncs_broken)
     tvp5022_locks *locks = &chip->locks;
     double now = sim_seconds(chip->fixture);
     bool lockable = can_lock(chip);
+    tvp5022_update_clamps(chip);
+    judge_burst(chip);
     if (syncs_broken || !lockable) {
         *locks = (tvp5022_locks){INFINITY, INFINITY, INFINITY};
         note_lock(chip, false);
@@ -146,6 +142,8 @@ tvp5022_raster tvp5022_raster_at(const tvp5022 *chip, double time)
     raster.pixels = row[0] - (tvp5022_fault(chip, "line-one-pixel-short") ? 1 : 0);
     raster.active = row[1];
     raster.hsyn = row[2];
+    for (unsigned channel = 0; channel < 2; channel++)
+        raster.clamp_error[channel] = tvp5022_clamp_error(chip, channel, time);
     return raster;
 }
 

@@ -49,13 +49,15 @@ static uint64_t driven_pins(const tvp5022 *chip)
                    ? SCLK | PCLK | PREF
                    : 0;
     uint64_t driven = PREF | FID | PALI | GLCO;
-    if (misc >> 6 != GPCL_INPUT)
+    unsigned external_bits = chip->running ? tvp5022_external_bits(chip) : 0;
+    if (misc >> 6 != GPCL_INPUT && external_bits < 10)
         driven |= GPCL;
     if (misc & CLOCKS_ON)
         driven |= SCLK | PCLK;
     if (misc & SYNCS_ON)
         driven |= HSYN | VSYN | AVID;
-    bool held_off = chip->oeb_high && !tvp5022_fault(chip, "oeb-ignored");
+    bool oeb_is_data = chip->ninth_bit_on_oeb && external_bits > 8;
+    bool held_off = chip->oeb_high && !oeb_is_data && !tvp5022_fault(chip, "oeb-ignored");
     if (misc & YUV_ON && chip->registers[TVP_INTERRUPT_CONFIG] & YUV_ALLOWED && !held_off)
         driven |= chip->applied[TVP_OUTPUTS] & TVP_8_BIT && !tvp5022_fault(chip, "uv-driven-in-8-bit")
                       ? Y_PINS
@@ -70,7 +72,7 @@ static struct sim_ticks ticks(void *context, double time)
     chip->frame.raster = tvp5022_raster_at(chip, time);
     memset(chip->frame.ready, 0, sizeof chip->frame.ready);
 
-    double until = INFINITY;
+    double until = tvp5022_clamps_steady_until(chip, time);
     const double changes[] = {chip->locks.horizontal, chip->locks.vertical, chip->locks.colour};
     for (size_t i = 0; i < SIM_COUNT(changes); i++)
         if (changes[i] > time)
@@ -214,7 +216,7 @@ static void render_line(tvp5022 *chip, int64_t slot, uint32_t *line)
     }
     if (raster->locked && common == chip->frame.lines[TVP_PICTURE] && tvp5022_fault(chip, "noisy-picture"))
         tvp5022_add_noise(chip, raster, slot, line + blanking_ticks(raster));
-    if (slot == chip->colour_reset_slot || chip->applied[TVP_CHROMA] & TVP_COLOUR_RESET)
+    if (slot == chip->colour_reset_slot || (chip->running && chip->applied[TVP_CHROMA] & TVP_COLOUR_RESET))
         line[glco_start(raster) + GLCO_BITS + GLCO_RESET_DELAY] &= ~(uint32_t)GLCO;
     if ((chip->applied[TVP_OUTPUTS] & 0x17) == TVP_BT656)
         add_timing_codes(chip, raster, slot, line);
@@ -236,9 +238,23 @@ static void render(void *context, int64_t first_tick, size_t count, uint32_t wan
     }
 }
 
+/* In reset, the strap pins show what the board puts on them. */
+void tvp5022_straps_moved(tvp5022 *chip)
+{
+    static const uint64_t pins[] = {GLCO, PALI, FID};
+    sim_outputs_will_change(&chip->outputs);
+    chip->outputs.pulled_high = (uint64_t)chip->subsystem_id << 8;
+    for (size_t i = 0; i < SIM_COUNT(pins); i++)
+        chip->outputs.pulled_high |= sim_net_level(chip->straps[i]) ? pins[i] : 0;
+}
+
 void tvp5022_attach_outputs(tvp5022 *chip)
 {
-    static const char *const nets[] = {"RSTINB", NULL};
+    chip->probed_nets[0] = "RSTINB";
+    if (chip->wired_port >= TVP_VMI_A) {
+        memcpy(chip->probed_nets + 1, tvp5022_vmi_controls(chip->wired_port), 3 * sizeof *chip->probed_nets);
+        chip->probed_nets[4] = "CS";
+    }
     chip->outputs =
         (struct sim_outputs){.chip = chip,
                              .pins = tvp5022_pins,
@@ -248,8 +264,7 @@ void tvp5022_attach_outputs(tvp5022 *chip)
                              .render = render,
                              .wave = pclk,
                              .delay = sim_corner(chip->fixture, "output delay", 0, 1.5e-9, 4e-9),
-                             .pulled_high = (uint64_t)chip->subsystem_id << 8,
                              .narrow = Y_PINS | SCLK | PCLK | HSYN | VSYN | AVID | FID | PALI | GPCL,
-                             .nets = nets};
+                             .nets = chip->probed_nets};
     sim_outputs_attach(chip->fixture, &chip->outputs);
 }

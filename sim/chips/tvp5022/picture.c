@@ -70,11 +70,10 @@ static double peaking(const tvp5022 *chip, const tvp5022_raster *raster, int pix
 
 static bool colour_killed(const tvp5022 *chip, const tvp5022_raster *raster)
 {
-    unsigned control = chip->applied[TVP_KILLER], mode = control >> 5 & 3;
-    double threshold = pow(10, (-18 - 12 * (control & 0x1F) / 31.0) / 20);
+    unsigned mode = chip->applied[TVP_KILLER] >> 5 & 3U;
     if (mode == KILLER_ON || !raster->colour || tvp5022_fault(chip, "no-chroma"))
         return true;
-    return mode != KILLER_OFF && chip->inputs.source.chroma < threshold;
+    return mode != KILLER_OFF && chip->weak_burst;
 }
 
 static uint8_t coded(double value, double low, double high)
@@ -96,13 +95,21 @@ static uint8_t coded_chroma(const tvp5022 *chip, double c)
     return format & TWOS_COMPLEMENT ? code ^ 0x80 : code;
 }
 
+/* What the way in adds to the whole of the active picture. */
+static double input_offset(const tvp5022 *chip, const tvp5022_raster *raster)
+{
+    if (tvp5022_external_bits(chip))
+        return tvp5022_external_fraction(chip);
+    return chip->black_unrestored * raster->clamp_error[chip->applied[TVP_CHANNEL] & 1];
+}
+
 static void decode_luma(const tvp5022 *chip, const tvp5022_raster *raster, bool dark, picture_line *line)
 {
     sim_random noise = sim_random_for(chip->fixture, "luma noise");
-    double gain = tvp5022_fault(chip, "luma-gain-low") ? 0.8 : 1;
+    double gain = tvp5022_fault(chip, "luma-gain-low") ? 0.8 : 1, offset = input_offset(chip, raster);
     for (int pixel = 0; pixel < raster->active; pixel++) {
         int from = pixel - luma_delay(chip);
-        double y = dark ? 0 : gain * (input_luma(chip, raster, from) + peaking(chip, raster, from));
+        double y = dark ? 0 : gain * (input_luma(chip, raster, from) + peaking(chip, raster, from) + offset);
         line->y[pixel] = coded_luma(chip, y, dark ? 0 : 1.6 * sim_random_uniform(&noise) - 0.8);
     }
 }
@@ -141,11 +148,16 @@ static uint32_t formatted(const tvp5022 *chip, int tick, unsigned y, unsigned cb
     return y | (format & TVP_12_BIT ? chroma_411(cb, cr, tick / 2) : c) << 8;
 }
 
-/* What a converter gives: blanking at 60 and white at 200. The subcarrier is left out. */
-static uint32_t converted(const tvp5022 *chip, double y)
+/* What a converter gives. The subcarrier is left out. */
+static uint32_t converted(const tvp5022 *chip, const tvp5022_raster *raster, double y)
 {
-    uint32_t code = coded(60 + 140 * y, 0, 255);
-    return (tvp5022_channel_fed(chip, 0) ? code : 0) | (tvp5022_channel_fed(chip, 1) ? code << 8 : 0);
+    uint32_t codes = 0;
+    for (unsigned channel = 0; channel < 2; channel++)
+        if (tvp5022_channel_fed(chip, channel))
+            codes |=
+                (uint32_t)coded(TVP_ADC_BLANKING + TVP_ADC_SPAN * (y + raster->clamp_error[channel]), 0, 255)
+                << 8 * channel;
+    return codes;
 }
 
 uint32_t tvp5022_blanking(const tvp5022 *chip, const tvp5022_raster *raster, int tick)
@@ -153,7 +165,7 @@ uint32_t tvp5022_blanking(const tvp5022 *chip, const tvp5022_raster *raster, int
     unsigned format = chip->applied[TVP_OUTPUTS], zero = format & TWOS_COMPLEMENT ? 0x00 : 0x80;
     int from_sync = tick / 2 + raster->active - raster->hsyn;
     if (format & ADC_BYPASS)
-        return converted(chip, from_sync >= 0 && from_sync < TVP_HSYN_PIXELS ? SYNC_TIP : 0);
+        return converted(chip, raster, from_sync >= 0 && from_sync < TVP_HSYN_PIXELS ? SYNC_TIP : 0);
     return formatted(chip, tick, tvp5022_fault(chip, "wrong-blanking-level") ? 0x11 : 0x10, zero, zero);
 }
 
@@ -191,7 +203,7 @@ void tvp5022_picture(const tvp5022 *chip, const tvp5022_raster *raster, tvp5022_
     for (int tick = 0; tick < 2 * raster->active; tick++) {
         int pixel = tick / 2;
         if (format & ADC_BYPASS)
-            words[tick] = converted(chip, dark ? 0 : input_luma(chip, raster, pixel));
+            words[tick] = converted(chip, raster, dark ? 0 : input_luma(chip, raster, pixel));
         else if (kind == TVP_BLANKED)
             words[tick] = tvp5022_blanking(chip, raster, tick);
         else

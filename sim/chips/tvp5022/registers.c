@@ -81,12 +81,30 @@ void tvp5022_load_defaults(tvp5022 *chip)
     chip->cycle_ends = SIM_NEVER;
 }
 
+/* 2.15.22: the bit goes out on the next line, and clears itself. */
+static void send_colour_reset(tvp5022 *chip)
+{
+    uint8_t *control = &chip->registers[TVP_CHROMA];
+    if (!(*control & TVP_COLOUR_RESET))
+        return;
+    double now = sim_seconds(chip->fixture);
+    chip->colour_reset_slot = (int64_t)(now * tvp5022_raster_at(chip, now).line_hertz) + 1;
+    *control = stuck(chip, TVP_CHROMA, *control & ~(unsigned)TVP_COLOUR_RESET);
+}
+
+static void pass_on_registers(tvp5022 *chip)
+{
+    if (!chip->running)
+        return;
+    send_colour_reset(chip);
+    memcpy(chip->applied, chip->registers, sizeof chip->applied);
+}
+
 static void run_processor(tvp5022 *chip, bool running)
 {
     tvp5022_will_change(chip);
     chip->running = running;
-    if (running)
-        memcpy(chip->applied, chip->registers, sizeof chip->applied);
+    pass_on_registers(chip);
     tvp5022_changed(chip, false);
 }
 
@@ -207,13 +225,7 @@ static void store(tvp5022 *chip, const tvp5022_register *row, uint8_t value)
     chip->registers[address] = stuck(chip, address, value & row->writable);
     if (address == TVP_FIFO_CONTROL && stuck(chip, address, value) & FIFO_RESET)
         tvp5022_flush(chip);
-    if (address == TVP_CHROMA && chip->registers[address] & TVP_COLOUR_RESET) {
-        double now = sim_seconds(chip->fixture);
-        chip->colour_reset_slot = (int64_t)(now * tvp5022_raster_at(chip, now).line_hertz) + 1;
-        chip->registers[address] = stuck(chip, address, value & row->writable & ~(unsigned)TVP_COLOUR_RESET);
-    }
-    if (address <= TVP_CHANNEL && chip->running)
-        chip->applied[address] = chip->registers[address];
+    pass_on_registers(chip);
     tvp5022_changed(chip, false);
 }
 

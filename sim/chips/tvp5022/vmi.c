@@ -23,12 +23,12 @@ typedef struct {
     tvp5022 *chip;
     sim_net *cs, *vc1, *vc2, *a[2], *d[8];
     sim_pin *vc0, *d_pins[8];
-    sim_timer answer;
-    sim_time answer_delay;
+    sim_timer notice, answer;
+    sim_time notice_delay, answer_delay; /* from the strobe; the first is t3 of 3.4.5 */
     bool enabled, read_level, ready_level;
 
     vmi_cycle cycle;
-    bool answered;
+    bool noticed, answered;
     uint8_t address, fetched;
     sim_time fetched_at, writing_until;
 } vmi_port;
@@ -104,9 +104,16 @@ static void drive_handshake(vmi_port *port)
     tvp5022_port mode = port->chip->port;
     bool level = port->answered == port->ready_level;
     if (mode != TVP_VMI_C)
-        level = mode == TVP_VMI_A ? !port->answered : port->answered || port->cycle == NO_CYCLE;
+        level = mode == TVP_VMI_A ? !port->answered : port->answered || !port->noticed;
     bool selected = port->enabled && !sim_net_level(port->cs);
     sim_pin_drive(port->vc0, !selected ? SIM_FLOAT : level ? SIM_HIGH : SIM_LOW);
+}
+
+static void notice(void *context)
+{
+    vmi_port *port = context;
+    port->noticed = true;
+    drive_handshake(port);
 }
 
 static void answer(void *context)
@@ -149,10 +156,13 @@ static void control_moved(void *context, bool level)
     (void)level;
     if (cycle != before) {
         port->cycle = cycle;
-        port->answered = false;
+        port->noticed = port->answered = false;
+        sim_timer_stop(&port->notice);
         sim_timer_stop(&port->answer);
         for (int bit = 0; bit < 8 && before == READING; bit++)
             sim_pin_drive(port->d_pins[bit], SIM_FLOAT);
+        if (cycle != NO_CYCLE && port->chip->port == TVP_VMI_B)
+            sim_timer_start(&port->notice, port->notice_delay);
         if (cycle != NO_CYCLE && !tvp5022_fault(port->chip, "dtack-never-comes"))
             sim_timer_start(&port->answer, port->answer_delay);
     }
@@ -185,9 +195,11 @@ void tvp5022_attach_vmi(tvp5022 *chip)
     vmi_port *port = sim_allocate(sizeof *port);
     *port = (vmi_port){.chip = chip,
                        .a = {sim_wire(fixture, "AD1", "A0"), sim_wire(fixture, "AD3", "A1")},
+                       .notice_delay = (sim_time)sim_corner(fixture, "vmi notice", 5, 15, 28),
                        .answer_delay = (sim_time)sim_corner(fixture, "vmi answer", 40, 120, 500),
                        .read_level = sim_option_number("vmi-read-level", 1, 0, 1) != 0,
                        .ready_level = sim_option_number("vmi-ready-level", 1, 0, 1) != 0};
+    sim_timer_init(&port->notice, fixture, notice, port);
     sim_timer_init(&port->answer, fixture, answer, port);
     sim_net *vc0 = sim_wire(fixture, "AD5", controls[0]);
     sim_net_pull(vc0, SIM_PULL_UP);

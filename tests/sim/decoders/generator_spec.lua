@@ -10,6 +10,8 @@ describe("the composite generator", function()
     ["standard=pal pattern=zone"] = "pattern=zone: expected bars",
     ["standard=pal colour=red"] = "colour=red: expected `off`",
     ["standard=pal volts=nan"] = "volts=nan: not a number",
+    ["standard=pal offset_volts=0.6"] = "offset_volts=0.6: not a number",
+    ["standard=pal low_bits=1.5"] = "low_bits=1.5: not a whole number",
     ["standard=pal play=twice"] = "expected loop or once",
     ["standard=pal teletext=/nowhere.t42"] = "No such file",
     ["standard=pal teletext=" .. short] = "not a whole number of packets",
