@@ -5,12 +5,15 @@
 #include <errno.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/epoll.h>
 #include <unistd.h>
 
 #define LONGEST_LINE 65536
+#define LONG_REPLY 4096
+#define PATIENCE_MS 2000
 
 typedef struct endpoint {
     int socket;
@@ -98,7 +101,20 @@ static void spoil(exchange *talk, sim_ailment ailment)
             talk->reply[i] = "#~%&\xFE"[(unsigned char)talk->reply[i] % 5];
 }
 
-/* A client that never reads its answers loses them, and does not hold up the bench. */
+/* A client that never reads its answers loses them. Only a waveform, which may be more than the socket holds,
+ * makes the bench wait for room. */
+static void deliver(int socket, const char *reply, size_t size)
+{
+    for (size_t done = 0; done < size;) {
+        struct pollfd room = {.fd = socket, .events = POLLOUT};
+        ssize_t count = send(socket, reply + done, size - done, MSG_NOSIGNAL);
+        if (count >= 0)
+            done += (size_t)count;
+        else if (errno != EINTR && (errno != EAGAIN || size < LONG_REPLY || poll(&room, 1, PATIENCE_MS) == 0))
+            return;
+    }
+}
+
 static void answer(sim_bench *bench, const endpoint *from, const char *line)
 {
     const sim_fixture *fixture = bench->fixtures[from->fixture];
@@ -107,7 +123,7 @@ static void answer(sim_bench *bench, const endpoint *from, const char *line)
     sim_use_instrument(bench, from->fixture, from->instrument, hear, &talk);
     spoil(&talk, ailment);
     if (ailment != SIM_TIMES_OUT)
-        sim_send_all(from->socket, talk.reply, talk.reply_size);
+        deliver(from->socket, talk.reply, talk.reply_size);
     free(talk.reply);
 }
 

@@ -76,6 +76,7 @@ static void keep_error(sim_scpi *scpi, sim_scpi_status status)
 static sim_scpi_status run(sim_scpi *scpi, void *instrument, const char *header, const char *arguments,
                            FILE *reply)
 {
+    scpi->header = header;
     for (const sim_scpi_command *command = scpi->commands; command->header; command++)
         if (matches(command->header, header))
             return command->run(instrument, arguments, reply);
@@ -151,6 +152,19 @@ sim_scpi_status sim_scpi_switch(const char *arguments, bool *value)
         return SIM_SCPI_BAD_DATA;
     *value = on;
     return SIM_SCPI_OK;
+}
+
+sim_scpi_status sim_scpi_choice(const char *arguments, const char *const *choices, unsigned *value)
+{
+    char word[16], excess;
+    if (sscanf(arguments, "%15s %c", word, &excess) != 1)
+        return SIM_SCPI_BAD_DATA;
+    for (unsigned i = 0; choices[i]; i++)
+        if (matches(choices[i], word)) {
+            *value = i;
+            return SIM_SCPI_OK;
+        }
+    return SIM_SCPI_BAD_DATA;
 }
 
 sim_scpi_status sim_scpi_answer(FILE *reply, double value)

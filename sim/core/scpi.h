@@ -25,6 +25,7 @@ typedef struct {
 typedef struct {
     const char *identity;
     const sim_scpi_command *commands; /* ends with a NULL header */
+    const char *header;               /* of the command that is running, as it was typed */
     sim_scpi_status errors[SIM_SCPI_ERRORS];
     unsigned error_count;
 } sim_scpi;
@@ -33,6 +34,8 @@ void sim_scpi_line(sim_scpi *scpi, void *instrument, const char *line, FILE *rep
 /* These leave *value alone unless they succeed. */
 sim_scpi_status sim_scpi_number(const char *arguments, double min, double max, double *value);
 sim_scpi_status sim_scpi_switch(const char *arguments, bool *value);
+/* The position of a keyword, long or short, among `choices`, which end in NULL. */
+sim_scpi_status sim_scpi_choice(const char *arguments, const char *const *choices, unsigned *value);
 
 /* Writes a number as instruments do, and succeeds. */
 sim_scpi_status sim_scpi_answer(FILE *reply, double value);

@@ -16,6 +16,11 @@ typedef struct {
     size_t count;
 } sim_sweep;
 
+/* The first sample that is not before `time`; but at least from + 1, and at most the count. */
+size_t sim_sweep_end(const sim_sweep *sweep, size_t from, double time);
+/* Sets the samples from `from` up to that one, and returns it. */
+size_t sim_sweep_fill(const sim_sweep *sweep, size_t from, double until, float level, float *volts);
+
 typedef struct {
     const char *pin; /* NULL: no probe */
     /* Writes the volts at the pin, with no noise. If NULL, `pin` is one of the board's sim_outputs, and

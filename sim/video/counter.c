@@ -64,6 +64,23 @@ static unsigned input_count(const struct sim_outputs *outputs)
     return outputs->pin_count > outputs->bus_pins + 1 ? 2 : 1;
 }
 
+static bool on_analog_clock(const struct sim_outputs *outputs, long input)
+{
+    return input == 2 && outputs->analog_clock;
+}
+
+static double frequency(counter *self, struct sim_outputs *outputs, long input, double *gate)
+{
+    unsigned pin = outputs->bus_pins + (unsigned)input - 1;
+    double now = sim_seconds(self->fixture);
+    if (on_analog_clock(outputs, input))
+        return outputs->analog_hertz(outputs->chip, now);
+    sim_outputs_will_change(outputs);
+    sim_probe_open(&self->probe, outputs, SIM_PIN_BIT(pin));
+    double hertz = clock_frequency(&self->probe, pin, now, *gate);
+    return hertz > 0 ? hertz : edge_frequency(&self->probe, pin, now, gate);
+}
+
 static sim_scpi_status measure(void *instrument, const char *arguments, FILE *reply)
 {
     counter *self = instrument;
@@ -77,13 +94,7 @@ static sim_scpi_status measure(void *instrument, const char *arguments, FILE *re
     double gate = resolution > 0 ? fmin(fmax(TIME_RESOLUTION * expected / resolution, SHORTEST_GATE), TIMEOUT)
                                  : USUAL_GATE;
 
-    unsigned pin = outputs->bus_pins + (unsigned)input - 1;
-    double now = sim_seconds(self->fixture);
-    sim_outputs_will_change(outputs);
-    sim_probe_open(&self->probe, outputs, SIM_PIN_BIT(pin));
-    double hertz = clock_frequency(&self->probe, pin, now, gate);
-    if (hertz == 0)
-        hertz = edge_frequency(&self->probe, pin, now, &gate);
+    double hertz = frequency(self, outputs, input, &gate);
     sim_wait(self->fixture, (sim_time)(gate * SIM_S));
     bool read = hertz > 0 && !sim_fault(self->fixture, "counter-no-reading");
     fprintf(reply, "%+.14E", read ? hertz * self->timebase : NO_READING);
@@ -124,7 +135,10 @@ static void describe(void *instrument, const sim_address *address, FILE *bench)
     const struct sim_outputs *outputs = sim_outputs_of(((counter *)instrument)->fixture);
     fprintf(bench, "    counter = { driver = \"scpi\", tcp = \"127.0.0.1:%u\", inputs = {", address->port);
     for (unsigned input = 1; input <= input_count(outputs); input++)
-        fprintf(bench, " %s = %u,", outputs->pins[outputs->bus_pins + input - 1], input);
+        fprintf(bench, " %s = %u,",
+                on_analog_clock(outputs, input) ? outputs->analog_clock
+                                                : outputs->pins[outputs->bus_pins + input - 1],
+                input);
     fputs(" } },\n", bench);
 }
 

@@ -52,6 +52,10 @@ struct sim_outputs {
     void (*show)(void *chip, const struct sim_signal *signal);
     void (*inject)(void *chip, const struct sim_waveform *waveform);
 
+    /* Optional: a clock that is no logic signal, and takes the counter's second input. */
+    const char *analog_clock;
+    double (*analog_hertz)(void *chip, double time);
+
     /* Not the chip's to set. */
     void (*catch_up)(void *analyser);
     void *analyser;
