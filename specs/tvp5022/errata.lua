@@ -32,7 +32,7 @@ return {
     use = "VC2",
     why = "It is a read cycle, and VC2 is the read strobe (Table 2-8)." },
   { section = "2.15.9", printed = "OEB is the external converter's ninth bit",
-    use = "EXT_DATA_8",
+    use = "either that or EXT_DATA_8",
     why = "Section 1.5 gives that job to pin 61, and OEB only enables outputs." },
   { section = "2.15.23", printed = "the external converter is the default",
     use = "04h as printed, but 20h and 02h are always written before use",

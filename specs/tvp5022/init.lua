@@ -82,6 +82,7 @@ return {
     frozen_clamp_lets_go = { value = true, text = "With its clamp frozen, a channel follows the level of its input" },
     even_killer_steps = { value = true, text = "Each code of the colour killer's threshold is a step of about 0.4 dB" },
     mode_c_ready_falls = { value = true, text = "In VMI mode C, as in mode B, READY is low for 10 ns or more a cycle" },
+    starts_without_color_reset = { value = true, text = "Starting the microcode sends no phase reset bit on GLCO" },
     line_numbers = { value = "either", choices = { "either", "field", "frame" },
       text = "Whether a record from the second field counts its line from the start of the field or of the frame" },
     flags_without_enable = { value = true,

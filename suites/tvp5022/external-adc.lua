@@ -3,6 +3,7 @@
 local decoder = require("backporch.suites.tvp5022.support.decoder")
 local errors = require("backporch.errors")
 local picture = require("backporch.suites.tvp5022.support.picture")
+local pins = require("backporch.suites.tvp5022.support.pins")
 
 local suite = decoder.suite("external-adc", {
   description = "Digital composite video of 8, 9 and 10 bits",
@@ -11,13 +12,14 @@ local suite = decoder.suite("external-adc", {
   board = { external_adc = false },
 })
 
+---@class Width
+---@field bits integer
+---@field code? integer for 02h, which is left as it is unless given
+
 local LINES = 24
 local DETAILS = { unit = "LSB", ours = true, section = "2.15.9" }
 -- Luma has 1 to 2 codes for each of the converter's, by how much of its range the signal fills.
-local LOW_BITS = {
-  { place = 9, value = 2, pin = "EXT_DATA_8", counted = { min = 0.3, max = 1.2 } },
-  { place = 10, value = 1, pin = "GPCL", counted = { min = 0.15, max = 0.6 } },
-}
+local NINTH, TENTH = { min = 0.3, max = 1.2 }, { min = 0.15, max = 0.6 }
 local IGNORED = { near = 0, within = 0.12 }
 
 ---@param t Test
@@ -61,11 +63,47 @@ local function start(t, dut, prepare)
   return standard
 end
 
+--- Whether OEB has stopped being the output enable, which means that it is the ninth bit.
+---@param t Test
+---@param dut Device
+---@return boolean? taken nil if the bench cannot tell
+local function oeb_is_data(t, dut)
+  if not (dut:has("oeb") and t:assume("undriven_pins_rest")) then
+    return nil
+  end
+  dut:pin("oeb", false)
+  local levels = pins.watch(dut, picture.Y):statistics(picture.Y)
+  dut:pin("oeb", true)
+  return levels.min ~= levels.max
+end
+
+--- Section 1.5 puts the ninth bit on EXT_DATA_8 and 2.15.9 on OEB, so either will do.
+---@param t Test
+---@param dut Device
+---@param width Width
+---@param added number luma, by a high EXT_DATA_8
+---@return boolean judged
+local function judge_ninth_bit(t, dut, width, added)
+  local wanted, details = width.bits >= 9, { part = { "02h", "external-adc" }, section = "1.5, 2.15.9" }
+  dut:write { external_adc_width = width.code }
+  local on_oeb = oeb_is_data(t, dut)
+  if on_oeb then
+    t:check(("OEB is a data bit only beyond 8 bits, and here there are %d"):format(width.bits), wanted, details)
+  elseif wanted and on_oeb == nil and math.abs(added) <= IGNORED.within then
+    return false
+  else
+    local name = ("luma that EXT_DATA_8 adds with %d bits"):format(width.bits)
+    details.part[3] = wanted and "EXT_DATA_8" or nil
+    t:measure(name, added, wanted and NINTH or IGNORED, DETAILS, details)
+  end
+  return true
+end
+
 --- Checks what each low bit adds to luma, at each width.
 ---@param t Test
 ---@param dut Device
 ---@param standard DecodedStandard
----@param widths { bits: integer, code?: integer }[] with no code, 02h is left as it is
+---@param widths Width[]
 local function judge(t, dut, standard, widths)
   ---@param low_bits integer
   ---@return number[] by width
@@ -78,14 +116,15 @@ local function judge(t, dut, standard, widths)
     end
     return means
   end
-  local plain = means_with(0)
-  for _, low in ipairs(LOW_BITS) do
-    for index, mean in ipairs(means_with(low.value)) do
-      local counts = widths[index].bits >= low.place
-      local name = ("luma that %s adds with %d bits"):format(low.pin, widths[index].bits)
-      local blame = { part = { "02h", "external-adc", counts and low.pin or nil } }
-      t:measure(name, mean - plain[index], counts and low.counted or IGNORED, DETAILS, blame)
-    end
+  local plain, tenth, ninth, judged = means_with(0), means_with(1), means_with(2), true
+  for index, width in ipairs(widths) do
+    judged = judge_ninth_bit(t, dut, width, ninth[index] - plain[index]) and judged
+    local name, wanted = ("luma that GPCL adds with %d bits"):format(width.bits), width.bits == 10
+    local blame = { part = { "02h", "external-adc", wanted and "GPCL" or nil } }
+    t:measure(name, tenth[index] - plain[index], wanted and TENTH or IGNORED, DETAILS, blame)
+  end
+  if not judged then
+    t:skip("needs the oeb pin, since EXT_DATA_8 does nothing and the ninth bit may be OEB")
   end
 end
 

@@ -163,6 +163,11 @@ suite:test("cycle complete", { needs = "board:microcode", ports = VMI, covers = 
   check_raised(t, dut, "cycle_complete")
 end)
 
+suite:test("no bus error without VMI", { ports = { "i2c", "vip" }, covers = "interrupts.mask" }, function(t, dut)
+  dut:write { bus_error = 1 }
+  t:measure("bus error after writing 1", dut:read("bus_error"), { equals = 0 }, STATUS)
+end)
+
 local polarity = { needs = decoder.NEEDS, wired = "intreq", covers = "interrupts.polarity" }
 suite:test("INTREQ polarity", polarity, function(t, dut, bench)
   local standard = decoder.standard(bench)

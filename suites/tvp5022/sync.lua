@@ -1,6 +1,6 @@
 -- The sync, blanking and genlock outputs (2.4, 2.12, 2.15.19 to 2.15.21).
 local decoder = require("backporch.suites.tvp5022.support.decoder")
-local formats = require("backporch.formats")
+local genlock = require("backporch.suites.tvp5022.support.genlock")
 local picture = require("backporch.suites.tvp5022.support.picture")
 local pins = require("backporch.suites.tvp5022.support.pins")
 local video = require("backporch.video")
@@ -11,7 +11,6 @@ suite:setup(require("backporch.suites.tvp5022.support.vouch"))
 
 local GPCL = { part = { "03h" }, section = "2.15.10" }
 local HSYN_DEFAULT, HSYN_STEP = 0x80, 4
-local WORD_BITS, RESET_BIT = 23, 8
 local TRIES = 4
 
 ---@param t Test
@@ -168,48 +167,15 @@ suite:test("18h and 19h move the blanking", { covers = "sync.vblk" }, function(t
   end
 end)
 
----@param standard DecodedStandard
----@param lines integer
----@return table request for the analyser
-local function glco_lines(standard, lines)
-  return {
-    pins = { "GLCO" },
-    clock = "SCLK",
-    frequency = 2 * standard.pixel_rate,
-    samples = lines * 2 * standard.pixels,
-  }
-end
-
---- Counts the control words that give the subcarrier, and the reset bits after them. Where in the line the word comes,
---- and in which bit order, is not given.
----@param capture Capture
----@param standard DecodedStandard
----@return integer words
----@return integer resets
-local function read_glco(capture, standard)
-  local bits, count = capture:words { "GLCO" }
-  local expected = formats.get(standard.name).subcarrier / (2 * standard.pixel_rate) * 2 ^ WORD_BITS
-  local forwards, backwards, words, resets = 0, 0, 0, 0
-  for index = 0, count - RESET_BIT - 2 do
-    forwards = (forwards * 2 + bits[index]) % 2 ^ WORD_BITS
-    backwards = math.floor(backwards / 2) + bits[index] * 2 ^ (WORD_BITS - 1)
-    if math.min(math.abs(forwards - expected), math.abs(backwards - expected)) < expected / 1000 then
-      -- "8 clocks after" can count from the start of the last bit or from its end.
-      words, resets = words + 1, resets + 1 - bits[index + RESET_BIT] * bits[index + RESET_BIT + 1]
-    end
-  end
-  return words, resets
-end
-
 suite:test("GLCO carries the subcarrier", { covers = "sync.genlock" }, function(t, dut, bench)
   local standard, lines = decoder.standard(bench), 8
   decoder.start(t, dut, standard, nil, decoder.ALL_LOCKS)
-  local words, resets = read_glco(bench.capture:take(glco_lines(standard, lines)), standard)
+  local words, resets = genlock.read(bench.capture:take(genlock.request(standard, lines)), standard)
   t:measure("control words", words, { min = lines - 1, part = { "GLCO", "02h" }, section = "2.12" })
   t:measure("reset bits unasked", resets, { equals = 0, part = { "1Ah", "GLCO" }, section = "2.12" })
   dut:write { color_pll_disable = 1 }
   bench:wait(t:assume("picture_settling"))
-  words = read_glco(bench.capture:take(glco_lines(standard, lines)), standard)
+  words = genlock.read(bench.capture:take(genlock.request(standard, lines)), standard)
   t:measure(
     "control words with the colour PLL off",
     words,
@@ -222,13 +188,13 @@ suite:test("GLCO carries a colour reset", { covers = "sync.color-reset" }, funct
   decoder.start(t, dut, standard, nil, decoder.ALL_LOCKS)
   -- A capture can be over before a slow host's first write, so each try is longer.
   local resets = t:retry(TRIES, "the capture may have ended before the writes", function(attempt)
-    local armed = bench.capture:arm(glco_lines(standard, 64 * 4 ^ (attempt - 1)))
+    local armed = bench.capture:arm(genlock.request(standard, 64 * 4 ^ (attempt - 1)))
     for _ = 1, writes do
       dut:write { color_reset = 1 }
       dut:delay(4 * standard.line)
     end
     dut:flush()
-    local _, seen = read_glco(armed:finish(), standard)
+    local _, seen = genlock.read(armed:finish(), standard)
     return seen > 0 and seen
   end)
   t:measure("reset bits", resets or 0, { min = 1, max = writes, part = { "1Ah", "GLCO" }, section = "2.12" })

@@ -52,17 +52,21 @@ function device:start_processor()
   self:delay(self.spec.reset.recovery)
 end
 
---- Loads, checks and starts the board's microcode, unless that has been done since the last reset.
-function device:boot()
-  if self.bus.known[START] then
-    return
-  end
+--- Loads and checks the board's microcode, and leaves the processor halted.
+function device:load_microcode()
   local path = self.bench.board.microcode or errors.skip("needs the board setting microcode")
   local wrong, details = self:verify_program(microcode.read(path))
   if wrong > 0 then
     errors.board(("%d bytes of the microcode read back wrong"):format(wrong), details)
   end
-  self:start_processor()
+end
+
+--- Loads and starts it, unless that has been done since the last reset.
+function device:boot()
+  if not self.bus.known[START] then
+    self:load_microcode()
+    self:start_processor()
+  end
 end
 
 --- Decodes composite video from that input with the internal converters.

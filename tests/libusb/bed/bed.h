@@ -1,4 +1,4 @@
-/* An FTDI cable and an I2C board in place of udev, sysfs and usbfs, preloaded beneath the system's libusb.
+/* An FTDI cable and a board in place of udev, sysfs and usbfs, preloaded beneath the system's libusb.
  * It runs in real time, on a thread of its own, and shares nothing with the product or the virtual bench.
  * BED_FOLDER holds its state, which outlives a client, and its log. BED_OPTIONS is "name=value ...". */
 #ifndef BED_H
@@ -44,18 +44,41 @@ struct board {
     char transfer[2048];
 };
 
+enum port {
+    I2C,
+    VIP,
+    VMI_A,
+    VMI_B
+};
+enum stage {
+    IDLE,
+    HEAD,
+    PHASES
+};
+
+struct decoder {
+    uint8_t registers[256], program[4096], address, command, taken, given;
+    unsigned place, loaded, sum;
+    unsigned pulled, low, driven; /* the pins that the cable pulls low, and that the chip pulls low or drives */
+    enum stage stage;
+    int cycle;
+    bool was_idle, stopping, acknowledged, moving;
+    double busy_until, changed, strobed, addressed;
+};
+
 struct bed {
     bool powered;
     long written;
     struct channel channels[MAX_CHANNELS];
     struct board board;
+    struct decoder decoder;
 };
 
 struct options {
     long chip, packet, serial, denied, stall, unplug, hang, signals, old_kernel;
     long gpio_time, gpio_early, gpio_order, junk, latched_reads, mode_keeps_pins, mode_time, blind;
     long reset_latency, flush_keeps_command, late_sample, feedback;
-    long fixed_pointer, stretch, stretch_at, rise;
+    long port, fixed_pointer, stretch, stretch_at, rise;
 };
 
 extern struct bed *bed;
@@ -66,6 +89,7 @@ void bed_start(void);
 double bed_now(void);
 int bed_open(const char *name, int flags);
 void bed_log(const char *format, ...) __attribute__((format(printf, 1, 2)));
+void at_least(const char *name, double time, double minimum);
 
 /* device.c. A negative length is a stall. */
 int device_channels(void);
@@ -86,6 +110,10 @@ void engine_run(struct channel *channel);
 void board_power_on(void);
 void board_drive(double time, unsigned low, unsigned high);
 unsigned board_levels(double time);
+
+/* decoder.c */
+void decoder_drive(double time, unsigned low, unsigned high);
+unsigned decoder_levels(double time);
 
 /* usbfs.c */
 int usbfs_open(void);

@@ -40,12 +40,6 @@ void board_power_on(void)
     reset_target(board);
 }
 
-static void at_least(const char *name, double time, double minimum)
-{
-    if (time < minimum - 0.5)
-        bed_log("wrong: %s of %.0f ns\n", name, time);
-}
-
 static void record(struct board *board, const char *word)
 {
     if (board->length < (int)sizeof board->transfer - 8)

@@ -34,17 +34,17 @@ void engine_drive(struct channel *channel)
     unsigned floating = channel->mode == 2 ? channel->drive_zero : 0;
     if (channel != bed->channels)
         return;
-    if (channel->mode == 0)
-        board_drive(channel->time, 0, UART_OUTPUTS);
-    else
-        board_drive(channel->time, channel->direction & ~channel->value,
-                    channel->direction & channel->value & ~floating);
+    unsigned low = channel->mode ? channel->direction & ~channel->value : 0;
+    unsigned high = channel->mode ? channel->direction & channel->value & ~floating : UART_OUTPUTS;
+    (option.port == I2C ? board_drive : decoder_drive)(channel->time, low, high);
 }
 
 unsigned engine_pins(struct channel *channel)
 {
     unsigned latched = option.latched_reads || channel != bed->channels ? channel->direction : 0;
-    unsigned levels = channel == bed->channels ? board_levels(channel->time) : 0xFFFF;
+    unsigned levels = 0xFFFF;
+    if (channel == bed->channels)
+        levels = (option.port == I2C ? board_levels : decoder_levels)(channel->time);
     return (levels & ~latched) | (channel->value & latched);
 }
 

@@ -45,6 +45,7 @@ static const struct {
     OPTION(flush_keeps_command, 0), /* emptying the FIFO leaves a command half done */
     OPTION(late_sample, 0),         /* a read on the rising edge sees the level just after it */
     OPTION(feedback, 0),            /* SCL is wired to AD5 too */
+    OPTION(port, I2C), /* see enum port */
     OPTION(fixed_pointer, 0),
     OPTION(stretch, 0),
     OPTION(stretch_at, 0), /* see enum place in board.c */
@@ -105,4 +106,10 @@ void bed_log(const char *format, ...)
     va_start(arguments, format);
     vdprintf(log_file, format, arguments);
     va_end(arguments);
+}
+
+void at_least(const char *name, double time, double minimum)
+{
+    if (time < minimum - 0.5)
+        bed_log("wrong: %s of %.0f ns\n", name, time);
 }
