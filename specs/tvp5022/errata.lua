@@ -33,7 +33,7 @@ return {
     why = "It is a read cycle, and VC2 is the read strobe (Table 2-8)." },
   { section = "2.15.9", printed = "OEB is the external converter's ninth bit",
     use = "either that or EXT_DATA_8",
-    why = "Section 1.5 gives that job to pin 61, and OEB only enables outputs." },
+    why = "Section 1.5 gives that job to pin 61, and has OEB only enable outputs." },
   { section = "2.15.23", printed = "the external converter is the default",
     use = "04h as printed, but 20h and 02h are always written before use",
     why = "Table 2-15 has GPCL as an output after reset, which does not suit a 10-bit external converter." },
