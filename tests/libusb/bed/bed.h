@@ -59,7 +59,8 @@ enum stage {
 struct decoder {
     uint8_t registers[256], program[4096], address, command, taken, given;
     unsigned place, loaded, sum;
-    unsigned pulled, low, driven; /* the pins that the cable pulls low, and that the chip pulls low or drives */
+    unsigned pulled, low,
+        driven; /* the pins that the cable pulls low, and that the chip pulls low or drives */
     enum stage stage;
     int cycle;
     bool was_idle, stopping, acknowledged, moving;

@@ -1,6 +1,6 @@
-/* In place of the I2C board: a TVP5022's registers and program RAM on VIP or on VMI mode A or B (SLAS274 2.7 to
- * 2.11, 3.4.3 to 3.4.5), with the default wiring and pull-ups on every line. Cycles of VIP that the datasheet does
- * not number are as docs/host-ports.md has them. */
+/* In place of the I2C board: a TVP5022's registers and program RAM on VIP or on VMI mode A or B (SLAS274 2.7
+ * to 2.11, 3.4.3 to 3.4.5), with the default wiring and pull-ups on every line. Cycles of VIP that the
+ * datasheet does not number are as docs/host-ports.md has them. */
 #include "bed.h"
 
 enum {

@@ -45,7 +45,7 @@ static const struct {
     OPTION(flush_keeps_command, 0), /* emptying the FIFO leaves a command half done */
     OPTION(late_sample, 0),         /* a read on the rising edge sees the level just after it */
     OPTION(feedback, 0),            /* SCL is wired to AD5 too */
-    OPTION(port, I2C), /* see enum port */
+    OPTION(port, I2C),              /* see enum port */
     OPTION(fixed_pointer, 0),
     OPTION(stretch, 0),
     OPTION(stretch_at, 0), /* see enum place in board.c */
