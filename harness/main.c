@@ -4,6 +4,7 @@
 #include <limits.h>
 #include <lualib.h>
 #include <malloc.h>
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -49,6 +50,7 @@ static void keep_large_blocks(void)
 int main(int argc, char **argv)
 {
     reserve_standard_streams();
+    signal(SIGCHLD, SIG_DFL); /* inherited as ignored, it would lose every child's exit status */
     char folder[PATH_MAX] = "";
     char *slash = readlink("/proc/self/exe", folder, sizeof folder - 1) > 0 ? strrchr(folder, '/') : NULL;
     lua_State *lua = slash ? luaL_newstate() : NULL;

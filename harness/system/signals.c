@@ -7,10 +7,16 @@
 static volatile sig_atomic_t caught;
 static volatile sig_atomic_t orphan_grace;
 static volatile sig_atomic_t parent;
+static volatile sig_atomic_t deputy;
+
+/* Stands for a SIGKILL that the parent got. */
+#define PARENT_KILLED SIGUSR2
 
 static void note(int signal_number)
 {
-    caught = signal_number;
+    caught = signal_number == PARENT_KILLED ? SIGKILL : signal_number;
+    if (deputy > 0)
+        kill(deputy, signal_number);
     if (orphan_grace > 0 && getppid() != parent)
         alarm((unsigned)orphan_grace);
 }
@@ -22,6 +28,7 @@ static void handle(void (*on_stop)(int), void (*on_failed_write)(int))
     sigaction(SIGTERM, &action, NULL);
     sigaction(SIGHUP, &action, NULL);
     sigaction(SIGQUIT, &action, NULL);
+    sigaction(PARENT_KILLED, &action, NULL);
     action.sa_handler = on_failed_write;
     sigaction(SIGPIPE, &action, NULL);
     sigaction(SIGXFSZ, &action, NULL);
@@ -50,6 +57,25 @@ void bp_signals_restore(void)
 void bp_signals_follow_parent(int signal_number)
 {
     prctl(PR_SET_PDEATHSIG, signal_number);
+}
+
+void bp_signals_note_killed(int parent_pid)
+{
+    bp_signals_follow_parent(PARENT_KILLED);
+    if (getppid() != parent_pid)
+        caught = SIGKILL;
+}
+
+void bp_signals_pass_on(int pid)
+{
+    if (caught)
+        kill(pid, caught == SIGKILL ? PARENT_KILLED : caught);
+}
+
+void bp_signals_forward(int pid)
+{
+    deputy = pid;
+    bp_signals_pass_on(pid);
 }
 
 void bp_signals_limit_orphan(int seconds)

@@ -104,19 +104,43 @@ describe("a run", function()
     end)
   end
 
-  it("that is killed leaves no pass behind, and the next makes the board safe", function()
-    local suite = runs.suite(OUTPUTS_ON .. 'os.execute("echo $PPID > worker; mv worker pid") while true do end')
+  it("that is killed still bails out, with a whole record and the board safe", function()
+    local suite = runs.suite(PASSES, OUTPUTS_ON .. "while true do bench:wait(0.01) end", PASSES)
+    local script =
+      "mkfifo tap; $bp run %s %s -o record.json > tap & run=$!; cat tap & %s; kill -KILL $run; wait; exit 3"
+    assert_stopped(runs.script(script:format(BENCH, suite, UNTIL_RUNNING)), "aborted", "stopped by SIGKILL")
+  end)
+
+  it("that is killed in an endless loop leaves the next run its board and its report", function()
+    local result = runs.script(([[
+      mkfifo tap; $bp run BARE %s -o record.json > tap & run=$!; cat tap > killed.tap &
+      await running; kill -KILL $run
+      echo '{ "verdict": "of the next run" }' > record.json; wait
+      $bp run BARE 'access/*acknowledges*'
+      $control register 17h]]):gsub("BARE", runs.BARE):format(runs.suite(OUTPUTS_ON .. "while true do end")))
+    assert.equal("of the next run", result.record.verdict)
+    support.assert_has(support.read(result.folder .. "/killed.tap"), "\nBail out! stopped by SIGKILL")
+    assert.truthy(result.out:find("made the board safe.*03%S*\n$"), result.out)
+  end)
+
+  it("whose processes are all killed leaves no pass behind, and the next makes the board safe", function()
+    local suite = runs.suite(OUTPUTS_ON .. "while true do end")
     local result = runs.script(([[
       $bp run BARE access -o record.json > /dev/null
-      $bp run BARE %s -o record.json > killed.tap &
-      while [ ! -e pid ]; do env -u LD_PRELOAD sleep 0.02; done
-      kill -KILL $! $(cat pid); wait
+      set -m; $bp run BARE %s -o record.json > killed.tap &
+      await running; kill -KILL -- -$!; wait
       $control register 17h
       $bp run BARE 'access/*acknowledges*'
       $control register 17h]]):gsub("BARE", runs.BARE):format(suite))
     assert.equal("aborted", result.record.verdict)
+    support.assert_has(result.record.problem, "had not ended")
     assert.is_not.equal(0, support.run({ "prove", "--exec", "cat", result.folder .. "/killed.tap" }).status)
     assert.truthy(result.out:find("^%S*02.*made the board safe.*03%S*\n$"), result.out)
+  end)
+
+  it("gives its exit code to a parent that ignores SIGCHLD", function()
+    local command = ("env --ignore-signal=CHLD $bp run %s %s"):format(BENCH, runs.suite('t:check("bad", false)'))
+    support.assert_status(1, runs.script(command))
   end)
 
   it("whose report cannot be saved is an error", function()

@@ -51,7 +51,9 @@ local function run(args, words)
     trace = not args.sim and args.trace or nil,
     header = reporting.header(args),
   }
-  return reporting.conclude(require("backporch.runner").run(job, reporting.audience(args)), args)
+  local runner = require("backporch.runner")
+  require("backporch.runner.front").hand_over()
+  return reporting.conclude(runner.run(job, reporting.audience(args)), args)
 end
 
 ---@type Command

@@ -64,7 +64,8 @@ function runner.supervise(job, work, watch)
   death = not ok and { verdict = "error", reason = tostring(death) } or death
   if death then
     on_event { kind = "problem", verdict = death.verdict, reason = death.reason }
-    local danger = opened and supervisor.rescue(job.bench, job.folder)
+    -- The next run may have the bench by now, and makes it safe itself.
+    local danger = opened and not system.abandoned() and supervisor.rescue(job.bench, job.folder)
     if danger then
       on_event { kind = "problem", verdict = "error", reason = danger }
     end

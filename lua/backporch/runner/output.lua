@@ -46,14 +46,19 @@ end
 ---@param render fun(record: Record): string
 ---@return Store
 function output.file(path, render)
-  local unfinished
+  local unfinished, written
+  local function taken_by_next_run()
+    return system.abandoned() and written and files.kind(path) == "file" and files.read(path) ~= written
+  end
   return {
     save = function(record, final)
-      if not final and files.kind(path) == "other" then
+      if not final and files.kind(path) == "other" or taken_by_next_run() then
         return
       end
       local ok, problem = errors.try(function()
-        files.write(path, render(record), final)
+        local bytes = render(record)
+        files.write(path, bytes, final)
+        written = bytes
       end)
       if ok then
         unfinished = not final

@@ -21,6 +21,8 @@ local verdicts = require("backporch.reports.verdicts")
 local Recorder = {}
 Recorder.__index = Recorder
 
+local UNFINISHED = "the run had not ended when this was saved, and may have gone on to further tests"
+
 local LIST_OF = {
   measurement = "measurements",
   finding = "findings",
@@ -162,7 +164,7 @@ function Recorder:snapshot(final)
     table.insert(record.never_ran, self.due[index])
   end
   if not final then
-    return record
+    return tables.merge(record, { problem = record.problem or UNFINISHED })
   end
   record.verdict = verdicts.of_run(record, self.stopped)
   record.bin = self.bins and self.bins:of(record)

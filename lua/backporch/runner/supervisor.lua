@@ -141,9 +141,7 @@ local function follow(pid, events, answers, watch, stoppable)
         stoppable, stop_by = false, nil
       elseif event.kind == "prompt" then
         local answer = watch.ask and watch.ask(event.text)
-        if system.stop_requested() then
-          signal.kill(pid, native.bp_signals_caught())
-        end
+        native.bp_signals_pass_on(pid)
         channel.send(answers, { answer = answer })
         deadline = system.ticks() + FIRST_DEADLINE
       else
@@ -151,7 +149,7 @@ local function follow(pid, events, answers, watch, stoppable)
       end
     end
     if stoppable and not stop_by and system.stop_requested() then
-      signal.kill(pid, native.bp_signals_caught())
+      native.bp_signals_pass_on(pid)
       stop_by = system.ticks() + STOP_GRACE
     end
     if system.ticks() > math.min(deadline, stop_by or deadline) then

@@ -49,6 +49,12 @@ function system.stop_requested()
   return caught ~= 0 and ("stopped by " .. system.signal_name(caught)) or nil
 end
 
+--- Whether the process that the user started has been killed. Whoever waited for it has gone on.
+---@return boolean
+function system.abandoned()
+  return SIGNAL_NAMES[native.bp_signals_caught()] == "SIGKILL"
+end
+
 --- Raises `aborted` after a stop signal. Long loops call this.
 function system.checkpoint()
   local reason = not finishing and system.stop_requested()

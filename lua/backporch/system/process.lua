@@ -34,15 +34,20 @@ function process.pipe()
   return reader, writer
 end
 
+--- Returns twice.
+---@return integer pid of the child, or 0 in it
+function process.split()
+  io.stdout:flush()
+  local pid, problem = unistd.fork()
+  return pid or errors.bench("cannot start a process: " .. problem)
+end
+
 --- Runs `body` in a child, which exits with its result and is sent SIGTERM if this process dies.
 ---@param body fun(): integer?
 ---@return integer pid
 function process.fork(body)
-  io.stdout:flush()
-  local pid, problem = unistd.fork()
-  if not pid then
-    errors.bench("cannot start a process: " .. problem)
-  elseif pid == 0 then
+  local pid = process.split()
+  if pid == 0 then
     native.bp_signals_follow_parent(signal.SIGTERM)
     local ok, result = errors.try(body)
     if not ok then
