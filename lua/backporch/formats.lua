@@ -23,6 +23,7 @@ local formats = {}
 ---@field h Blanking
 ---@field v Blanking of one field; interlaced fields have half a line more
 ---@field subcarrier? number Hz
+---@field custom? boolean its timing is not the one that its name stands for
 
 -- Name, kind, pixel rate in MHz; active, front, sync and back across and down; the two polarities.
 -- stylua: ignore
@@ -122,6 +123,44 @@ end
 function formats.get(name)
   return by_name[tostring(name):lower()]
     or errors.usage(("there is no video format %q; docs/instruments.md lists them"):format(tostring(name)))
+end
+
+--- The keys by which a format's timing can be changed, with their present values.
+---@param format Format
+---@return table<string, number>
+function formats.timing(format)
+  local timing = { line_rate = format.line_rate }
+  for _, part in ipairs { "front", "sync", "back" } do
+    timing["h_" .. part], timing["v_" .. part] = format.h[part], format.v[part]
+  end
+  return timing
+end
+
+--- A format with other porches, sync widths or line rate; or the same one, if `changes` has none of those keys.
+---@param format Format
+---@param changes table
+---@return Format
+function formats.retimed(format, changes)
+  local timing, changed = formats.timing(format), false
+  for key in pairs(timing) do
+    local value = changes[key]
+    if value ~= nil then
+      if type(value) ~= "number" or not (value >= 1 and value % 1 == 0 and rows[format.name]) then
+        errors.usage(("%s must be a whole number above 0, and goes only with a format"):format(key))
+      end
+      timing[key], changed = value, true
+    end
+  end
+  if not changed then
+    return format
+  end
+  local row = { unpack(rows[format.name]) }
+  row[5], row[6], row[7] = timing.h_front, timing.h_sync, timing.h_back
+  row[9], row[10], row[11] = timing.v_front, timing.v_sync, timing.v_back
+  row[3], row.interlaced = timing.line_rate * (format.width + row[5] + row[6] + row[7]) / 1e6, format.interlaced
+  local retimed = from_timing(row)
+  retimed.custom = true
+  return retimed
 end
 
 return formats

@@ -2,7 +2,7 @@
 -- go by title or subaddress here.
 return {
   family = "tvp700x",
-  suites = { "defaults", "access", "reset", "sync", "pll", "power", "alc", "video", "sav-eav" },
+  suites = { "defaults", "access", "reset", "sync", "pll", "power", "alc", "video", "sav-eav", "custom-sync" },
   -- The datasheet reads with a repeated START, which the OSSC project's developers found unreliable at 400 kHz.
   ports = {
     i2c = {
@@ -16,6 +16,7 @@ return {
   pins = {
     reset = { name = "RESETB", active = "low", number = 71 },
     pwdn = { name = "PWDN", active = "high", number = 70 },
+    coast = { name = "COAST", active = "high", number = 77, idle = false },
     pull = { name = "PULL", active = "high", role = "fixture: a 10 kOhm resistor from here to each output" },
     route0 = { name = "ROUTE0", active = "high", role = "fixture: bit 0 of the switch between the inputs" },
     route1 = { name = "ROUTE1", active = "high", role = "fixture: bit 1 of the switch between the inputs" },

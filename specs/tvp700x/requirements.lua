@@ -53,8 +53,11 @@ return {
   { id = "sync.field-id", section = "17h, 18h", text = "FIDOUT changes with each field of interlaced video" },
   { id = "sync.clamp-pulse", section = "05h, 06h, 17h", text = "The clamp pulse has the set start and width" },
   { id = "sync.coast-pulse", section = "12h, 13h, 17h", text = "Coast has the set lead and lag on vertical sync" },
-  { id = "sync.macrovision", section = "34h, 38h", text = "Macrovision pulses are detected and stripped",
-    untestable = "It needs a licensed source; the counter tests check only that none is reported without one" },
+  { id = "sync.counter-range", section = "37h-3Ch", text = "The counters have 12, 12, 8 and 5 bits" },
+  { id = "sync.coast-polarity", section = "14h", text = "ICPD shows the polarity of the pulses on COAST" },
+  { id = "sync.macrovision", section = "38h", text = "Macrovision pulses are detected" },
+  { id = "sync.stripper", section = "22h, 34h", text = "The stripper keeps Macrovision pulses from the PLL",
+    untestable = NO_LIMIT },
   { id = "sync.filters", section = "1Ah, 3Dh", text = "The SOG filter and line tolerance reject poor syncs",
     untestable = NO_LIMIT },
 

@@ -81,6 +81,21 @@ if #writable > 1 then
   end)
 end
 
+---@param register Register
+---@param before table<integer, integer>
+---@param tries { raw: table<integer, integer>, seen: table<integer, integer> }[]
+---@return boolean
+local function takes_writes(register, before, tries)
+  local address, used = register.address, 2 ^ spec.register_bits - 1 - register.reserved_mask
+  local steady, moved, follows = registers.steady_mask(spec, register), 0, true
+  for _, try in ipairs(tries) do
+    moved = bit.bor(moved, bit.band(bit.bxor(try.seen[address], before[address]), steady, used))
+    follows = follows and bit.band(bit.bxor(try.seen[address], try.raw[address]), used) == 0
+  end
+  -- A narrow status field could follow both patterns by chance.
+  return moved ~= 0 or follows and bit.band(used, used - 1) ~= 0
+end
+
 if #read_only > 0 then
   suite:test("read-only registers ignore writes", { covers = "registers.read-only" }, function(t, dut)
     local whole, before = 2 ^ spec.register_bits - 1, dut.bus:read(read_only)
@@ -94,28 +109,24 @@ if #read_only > 0 then
       try.seen = dut.bus:read(read_only)
     end
     dut:flush()
+    local takes, count = {}, 0
     for _, register in ipairs(read_only) do
-      local address, used, steady =
-        register.address, whole - register.reserved_mask, registers.steady_mask(spec, register)
-      local moved, follows = 0, true
-      for _, try in ipairs(tries) do
-        moved = bit.bor(moved, bit.band(bit.bxor(try.seen[address], before[address]), steady, used))
-        follows = follows and bit.band(bit.bxor(try.seen[address], try.raw[address]), used) == 0
-      end
-      -- A narrow status field could follow both patterns by chance.
-      follows = follows and bit.band(used, used - 1) ~= 0
+      takes[register] = takes_writes(register, before, tries)
+      count = count + (takes[register] and 1 or 0)
+    end
+    for _, register in ipairs(read_only) do
+      local address, cause = register.address, "it takes what is written: a faulty chip, or another one at this address"
+      local blame = registers.blame(register, whole - register.reserved_mask, cause)
+      -- Several at once have a cause in common, which is none of them.
+      blame.part[#blame.part + 1] = count > 1 and "access" or nil
       dut.bus.known[address] = nil
-      t:check(registers.title(register) .. " ignores writes", moved == 0 and not follows, {
+      t:check(registers.title(register) .. " ignores writes", not takes[register], {
         found = ("%s, then %s"):format(
           registers.hex(spec, tries[1].seen[address]),
           registers.hex(spec, tries[2].seen[address])
         ),
         expected = "no change from " .. registers.hex(spec, before[address]),
-      }, registers.blame(
-        register,
-        used,
-        "it takes what is written: a faulty chip, or another one at this address"
-      ))
+      }, blame)
     end
   end)
 end

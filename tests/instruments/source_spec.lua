@@ -56,6 +56,21 @@ describe("the Quantum Data source", function()
     support.assert_has(heard(), "FMTL VGA_m3;IMGL ColorBar;SSST 5;")
   end)
 
+  it("edits a format into a custom timing, if the bench file allows it", function()
+    local address, heard = mock.tcp(generator { ["*IDN?"] = "QD", ["HRAT?"] = "1.2000E+04" })
+    local source = quantum_data { tcp = address, can = { timings = true } }
+    source:show { format = "640x480@60", line_rate = 12000, h_sync = 60 }
+    support.assert_has(heard(), "FMTL DMT0660;HRAT 12000;HRES 640;HTOT 764;HSPD 16;HSPW 60;IMGL")
+    source:show { format = "640x480@60", line_rate = 12000, v_sync = 24 }
+    support.assert_has(heard(), "HTOT 800;HSPD 16;HSPW 96;VRES 480;VTOT 547;VSPD 10;VSPW 24;IMGL")
+    mock.raises("bench", "needs 50000 Hz", source.show, source, { format = "640x480@60", line_rate = 50000 })
+    mock.raises("usage", "h_sync must be a whole", source.show, source, { format = "640x480@60", h_sync = 0.5 })
+    mock.raises("usage", "only with a format", source.show, source, { standard = "pal", h_sync = 5 })
+    source.can.timings = nil
+    mock.raises("skip", "custom timing", source.show, source, { format = "640x480@60", h_sync = 60 })
+    source:close()
+  end)
+
   it("does not take an error message or the wrong line rate for a signal", function()
     local source = quantum_data {
       tcp = mock.tcp(generator { ["*IDN?"] = "QD", ["HRAT?"] = "31500", ["FMTL PAL"] = "Execution error: 9480" }),
@@ -148,6 +163,45 @@ describe("the command source", function()
   it("skips a test that needs no signal if it has no way to remove it", function()
     local source = command { show = program("") }
     mock.raises("skip", "`off`", source.off, source)
+  end)
+
+  it("has placeholders for a timing", function()
+    local show = program("", "{line_rate} {pixel_rate} {h_front} {h_sync} {h_back} {v_front} {v_sync} {v_back}")
+    command({ show = show, can = { timings = true } }):show { format = "480p60", line_rate = 30000, h_sync = 4 }
+    assert.equal("30000 24000000 16 4 60 9 6 30\n", support.read(log))
+  end)
+
+  it("leaves strays to an inserter, which it clears at both ends", function()
+    local source = command {
+      show = program("", "{format}"),
+      inserter = program("", "box", { "{stray} {stray_at} {stray_width}" }),
+      can = { strays = { "vd" } },
+    }
+    source:show { format = "480p60" }
+    source:show { format = "480p60", stray = "vd", stray_at = 9000, stray_width = 150 }
+    mock.raises(
+      "skip",
+      "stray hd",
+      source.show,
+      source,
+      { format = "480p60", stray = "hd", stray_at = 1, stray_width = 1 }
+    )
+    mock.raises("usage", "stray_width", source.show, source, { format = "480p60", stray = "vd" })
+    source:close()
+    assert.equal("box\n480p60\nbox\nvd 9000 150\nbox\n", support.read(log))
+  end)
+
+  it("makes a bench error of an inserter that fails", function()
+    local source = command { show = program(""), inserter = program("echo no such port >&2; exit 2") }
+    mock.raises("bench", "inserter sh exited with 2: no such port", source.show, source, { format = "480p60" })
+    source:close()
+  end)
+
+  it("refuses an ability that no program would be told of", function()
+    local show = program("", "{format}")
+    mock.raises("usage", "{stray}", command, { show = show, can = { strays = { "hd" } } })
+    mock.raises("usage", "{h_sync}", command, { show = show, can = { timings = true } })
+    mock.raises("usage", "{protection}", quantum_data, { serial = log, can = { protections = { "macrovision" } } })
   end)
 
   it("refuses a shell line", function()

@@ -2,6 +2,7 @@
 local errors = require("backporch.errors")
 local schema = require("backporch.schema")
 local tables = require("backporch.tables")
+local text = require("backporch.text")
 
 local arguments = {}
 
@@ -49,6 +50,27 @@ function arguments.fill(template, values)
     tables.append(words, lacking and {} or group)
   end
   return words
+end
+
+--- Whether a command has this placeholder.
+---@param template? (string|string[])[]
+---@param key string
+---@return boolean
+function arguments.mentions(template, key)
+  for _, entry in ipairs(template or {}) do
+    if (type(entry) == "table" and table.concat(entry, " ") or entry):find("{" .. key .. "}", 1, true) then
+      return true
+    end
+  end
+  return false
+end
+
+--- The last line that a program wrote, after a colon, for the end of a message.
+---@param program Process
+---@return string
+function arguments.last_words(program)
+  local said = (program.err ~= "" and program.err or program.out):match("([^\r\n]*)%s*$")
+  return said ~= "" and ": " .. text.line(said:sub(-200)) or ""
 end
 
 return arguments

@@ -1,9 +1,12 @@
 -- What all video sources have in common: defaults, abilities, and not switching to what is already showing.
+local Inserter = require("backporch.instruments.source_inserter")
+local arguments = require("backporch.instruments.arguments")
 local errors = require("backporch.errors")
 local formats = require("backporch.formats")
 local names = require("backporch.names")
 local schema = require("backporch.schema")
 local system = require("backporch.system")
+local tables = require("backporch.tables")
 
 local source = {}
 
@@ -18,6 +21,8 @@ local CHOICES = {
   sync = { list = "syncs", values = { "separate", "green", "composite" } },
   signal = { list = "signals", values = { "rgb", "ypbpr" } },
   system = { list = "teletext", values = { "wst625", "wst525", "nabts" }, only_if_listed = true },
+  stray = { list = "strays", values = { "hd", "vd" }, only_if_listed = true },
+  protection = { list = "protections", values = { "macrovision" }, only_if_listed = true },
 }
 
 --- The bench-file keys of a source, with a driver's own.
@@ -25,6 +30,7 @@ local CHOICES = {
 ---@return table<string, Rule>
 function source.schema(keys)
   local can, words = { lines = schema.string, framing = schema.boolean, captions = schema.boolean }, {}
+  can.timings = schema.boolean
   can.adjusts =
     schema.list(schema.choice { "volts", "chroma_db", "fine_chroma", "rate_ppm", "offset_volts", "low_bits" })
   for key, choice in pairs(CHOICES) do
@@ -34,7 +40,21 @@ function source.schema(keys)
   keys.can = schema.default(schema.record(can), {})
   keys.names = schema.default(schema.record(words), {})
   keys.settle = schema.number { min = 0, max = 600 }
+  keys.inserter = arguments.rule
   return keys
+end
+
+--- Refuses an ability that nothing would be told to provide, since the board would be blamed for its absence.
+---@param settings table
+---@param show? (string|string[])[] the driver's own command
+---@return string?
+function source.problem(settings, show)
+  for _, key in ipairs { "protection", "stray" } do
+    local list = CHOICES[key].list
+    if (settings.can[list] or {})[1] and not arguments.mentions(settings.inserter or show, key) then
+      return ("`can.%s` needs an `inserter`%s with {%s} in it"):format(list, show and ", or a `show`," or "", key)
+    end
+  end
 end
 
 ---@class SourceDriver
@@ -50,6 +70,8 @@ end
 ---@field changed_at number when the signal last changed
 ---@field rate_error number the most that its line rate can be off, as a fraction
 ---@field private driver SourceDriver
+---@field private inserter? Inserter
+---@field private made? table what the driver last showed; nil while unknown or off
 ---@field private names table<string, table<string, string>>
 ---@field private settle number
 ---@field showing? table|"off" nil while unknown
@@ -62,12 +84,12 @@ Source.__index = Source
 function source.new(settings, driver)
   local settle = settings.settle or driver.settle or 0
   local self = { can = settings.can, names = settings.names, settle = settle, driver = driver }
-  self.changed_at = system.now()
+  self.changed_at, self.inserter = system.now(), settings.inserter and Inserter.new(settings.inserter)
   return setmetatable(self, Source)
 end
 
 --- Whether it can show a request with this value for this key.
----@param key "format"|"standard"|"pattern"|"sync"|"signal"|"system"
+---@param key "format"|"standard"|"pattern"|"sync"|"signal"|"system"|"stray"|"protection"
 ---@param value string
 ---@return boolean
 function Source:offers(key, value)
@@ -101,7 +123,10 @@ function Source:complete(request)
     full.sync = full.sync or self:preferred("sync", format.kind == "pc" and "separate" or "green")
     full.signal = full.signal or self:preferred("signal", format.kind == "pc" and "rgb" or "ypbpr")
   end
-  return full, format
+  if full.stray and not (full.stray_at and full.stray_width) then
+    errors.usage("source:show needs stray_at and stray_width with a stray")
+  end
+  return full, formats.retimed(format, full)
 end
 
 ---@param a table
@@ -116,6 +141,15 @@ local function within(a, b)
   return true
 end
 
+--- A file may have been rewritten under the same name, so a request that plays one is never the same.
+---@param request table
+---@param last? table|"off"
+---@return boolean
+local function is_same(request, last)
+  local plays_file = request.teletext or request.captions_odd or request.captions_even
+  return not plays_file and type(last) == "table" and within(request, last) and within(last, request)
+end
+
 ---@param showing table|"off"
 ---@param change function
 function Source:change_to(showing, change)
@@ -124,6 +158,24 @@ function Source:change_to(showing, change)
   self.changed_at = system.now()
   system.sleep(self.settle)
   self.showing = showing
+end
+
+--- Leaves the generator alone if only the inserter's part changes, since that would upset the chip's lock.
+---@private
+---@param request table
+---@param format Format
+---@param words table
+function Source:set(request, format, words)
+  if self.inserter then
+    local added
+    request, added = Inserter.split(request)
+    self.inserter:set(tables.merge(added, words))
+  end
+  if not is_same(request, self.made) then
+    self.made = nil
+    self.rate_error = self.driver:show(request, format, words) or USUAL_RATE_ERROR
+    self.made = request
+  end
 end
 
 --- Returns once the signal is on the cable.
@@ -138,21 +190,30 @@ function Source:show(request)
     end
     words[key] = self.names[key] and self.names[key][full[key]]
   end
-  -- A file may have been rewritten under the same name.
-  local plays_file = full.teletext or full.captions_odd or full.captions_even
-  local same = type(self.showing) == "table" and within(full, self.showing) and within(self.showing, full)
-  if plays_file or not same then
+  if format.custom and not self.can.timings then
+    errors.skip("needs a source that can show a custom timing")
+  end
+  if not is_same(full, self.showing) then
     self:change_to(full, function()
-      self.rate_error = self.driver:show(full, format, words) or USUAL_RATE_ERROR
+      self:set(full, format, words)
     end)
   end
   self:check()
   return full
 end
 
+---@private
+function Source:pass_through()
+  if self.inserter then
+    self.inserter:clear()
+  end
+end
+
 function Source:off()
   if self.showing ~= "off" then
     self:change_to("off", function()
+      self.made = nil
+      self:pass_through()
       self.driver:off()
     end)
   end
@@ -171,7 +232,11 @@ function Source:identity()
 end
 
 function Source:close()
-  self.driver:close()
+  errors.finally(function()
+    self:pass_through()
+  end, function()
+    self.driver:close()
+  end)
 end
 
 return source

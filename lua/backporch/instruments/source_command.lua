@@ -1,10 +1,10 @@
 -- A video source that is a program: one that sets the signal and exits, or one that makes it for as long as it runs.
 local arguments = require("backporch.instruments.arguments")
 local errors = require("backporch.errors")
+local formats = require("backporch.formats")
 local process = require("backporch.system.process")
 local schema = require("backporch.schema")
 local source = require("backporch.instruments.source")
-local text = require("backporch.text")
 
 local SETTLE_UNANNOUNCED = 1
 
@@ -18,9 +18,7 @@ CommandSource.__index = CommandSource
 ---@param what string
 ---@param program Process
 function CommandSource:fail(what, program)
-  local said = (program.err ~= "" and program.err or program.out):match("([^\r\n]*)%s*$")
-  local message = ("the source %s %s"):format(self.settings.show[1], what)
-  errors.bench(message .. (said ~= "" and ": " .. text.line(said:sub(-200)) or ""))
+  errors.bench(("the source %s %s%s"):format(self.settings.show[1], what, arguments.last_words(program)))
 end
 
 ---@param words string[]
@@ -69,9 +67,11 @@ function CommandSource:show(request, format, words)
     width = format.width,
     height = format.height,
     refresh = ("%.2f"):format(format.field_rate),
-    line_rate = ("%.0f"):format(format.line_rate),
     pixel_rate = ("%.0f"):format(format.pixel_rate),
   }
+  for key, value in pairs(formats.timing(format)) do
+    values[key] = ("%.0f"):format(value)
+  end
   for key, value in pairs(request) do
     values[key] = words[key] or value
   end
@@ -115,7 +115,19 @@ local function open(settings)
   return source.new(settings, setmetatable({ settings = settings, settle = settle }, CommandSource))
 end
 
+---@param settings table
+---@return string?
+local function problem(settings)
+  for _, key in ipairs(settings.can.timings and { "h_sync", "v_sync" } or {}) do
+    if not arguments.mentions(settings.show, key) then
+      return ("`can.timings` needs {%s} and the other placeholders of a timing in `show`"):format(key)
+    end
+  end
+  return source.problem(settings, settings.show)
+end
+
 return {
+  problem = problem,
   schema = source.schema {
     show = schema.required(arguments.rule),
     off = arguments.rule,

@@ -1,6 +1,7 @@
 -- Quantum Data 801, 802 and 88x video generators, from the 801G and 802BT programmer's manuals.
 local connection = require("backporch.instruments.connection")
 local errors = require("backporch.errors")
+local formats = require("backporch.formats")
 local source = require("backporch.instruments.source")
 local text = require("backporch.text")
 
@@ -69,6 +70,24 @@ function QuantumData:greet()
   self.name = text.line(self.name)
 end
 
+--- The edits that turn the loaded format into a custom one.
+---@param format Format
+---@return string
+local function edits(format)
+  local h, v, usual = format.h, format.v, formats.get(format.name).v
+  local across = ("HRAT %.7g;HRES %d;HTOT %d;HSPD %d;HSPW %d"):format(
+    format.line_rate,
+    format.width,
+    format.total_pixels,
+    h.front,
+    h.sync
+  )
+  if v.front == usual.front and v.sync == usual.sync and v.back == usual.back then
+    return across
+  end
+  return ("%s;VRES %d;VTOT %d;VSPD %d;VSPW %d"):format(across, format.height, format.total_lines, v.front, v.sync)
+end
+
 ---@param request table
 ---@param format Format
 ---@param words table the bench file's `names` for the request's values
@@ -78,7 +97,8 @@ function QuantumData:show(request, format, words)
     errors.skip("needs a source that plays teletext and caption files")
   end
   local name = words.format or words.standard or FORMATS[format.name]
-  local line = { "FMTL " .. name, request.pattern and "IMGL " .. (words.pattern or IMAGES[request.pattern]) }
+  local line = { "FMTL " .. name, format.custom and edits(format) or nil }
+  line[#line + 1] = request.pattern and "IMGL " .. (words.pattern or IMAGES[request.pattern])
   if request.format then
     line[#line + 1] = words.sync or SYNCS[request.sync]
     line[#line + 1] = words.signal
@@ -127,4 +147,10 @@ local function open(settings)
   end)
 end
 
-return { schema = connection.schema(DEFAULTS, source.schema {}), problem = connection.problem, open = open }
+---@param settings table
+---@return string?
+local function problem(settings)
+  return connection.problem(settings) or source.problem(settings)
+end
+
+return { schema = connection.schema(DEFAULTS, source.schema {}), problem = problem, open = open }

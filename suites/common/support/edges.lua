@@ -76,19 +76,24 @@ local steady_edges = setmetatable({}, { __mode = "k" })
 ---@param bench Bench
 ---@param clock string
 ---@param first "rising"|"falling" the edge to try first
----@param durations fun(edge: string): Durations a dozen or more that should be equal
+---@param durations fun(edge: string): Durations? a dozen or more that should be equal; nil if there is no telling now
 ---@return "rising"|"falling"
 function edges.steady(bench, clock, first, durations)
+  if steady_edges[bench] then
+    return steady_edges[bench]
+  end
   for _, edge in ipairs { first, first == "rising" and "falling" or "rising" } do
-    local seen = not steady_edges[bench] and durations(edge)
-    if seen and not (#seen >= 12 and seen.max > seen.min and seen.max - seen.min <= 2) then
+    local seen = durations(edge)
+    if not seen and edge == first then
+      return first
+    elseif seen and not (#seen >= 12 and seen.max > seen.min and seen.max - seen.min <= 2) then
       steady_edges[bench] = edge
+      return edge
     end
   end
-  return steady_edges[bench]
-    or errors.bench("the analyser samples as the data changes, on either edge of " .. clock, {
-      cause = "check its clock lead, threshold and set-up time, and `edge` in the bench file",
-    })
+  return errors.bench("the analyser samples as the data changes, on either edge of " .. clock, {
+    cause = "check its clock lead, threshold and set-up time, and `edge` in the bench file",
+  })
 end
 
 return edges

@@ -16,6 +16,7 @@ picture.LIFTED = settings.each("%s_fine_offset", picture.NO_OFFSET + picture.LIF
 local BITS = 10
 local LEAST_BITS = 6
 local LIT = 100
+local LEVEL_SPAN = 0.05
 local SHORT_CAPTURE = 3.3
 
 ---@class Picture
@@ -87,15 +88,29 @@ end
 ---@return number
 function Picture:level(colour, fraction)
   local width = self.shot.format.width
-  return self:stretch(colour, (fraction - 0.025) * width, (fraction + 0.025) * width).mean
+  return self:stretch(colour, (fraction - LEVEL_SPAN / 2) * width, (fraction + LEVEL_SPAN / 2) * width).mean
 end
 
---- The mean level of the back porch.
+--- Statistics of the back porch.
+---@private
+---@param colour string
+---@return table
+function Picture:porch(colour)
+  local back = self.shot.format.h.back
+  return self:stretch(colour, -0.75 * back, -0.25 * back)
+end
+
 ---@param colour string
 ---@return number
 function Picture:black(colour)
-  local back = self.shot.format.h.back
-  return self:stretch(colour, -0.75 * back, -0.25 * back).mean
+  return self:porch(colour).mean
+end
+
+--- The standard error of `level`, from the noise on the back porch.
+---@param colour string
+---@return number
+function Picture:level_error(colour)
+  return self:porch(colour).deviation / math.sqrt(LEVEL_SPAN * self.shot.format.width)
 end
 
 --- The active words of a line, less a margin at each end, and the mask of the bits seen.

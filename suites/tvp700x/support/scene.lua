@@ -1,8 +1,9 @@
 -- Brings a signal up: the source shows it, the fixture routes it, and the chip is set for it and has settled.
-local edge = require("backporch.suites.tvp700x.support.edge")
+local edges = require("backporch.suites.common.support.edges")
 local errors = require("backporch.errors")
 local formats = require("backporch.formats")
 local names = require("backporch.names")
+local pulses = require("backporch.suites.tvp700x.support.pulses")
 local settings = require("backporch.suites.tvp700x.support.settings")
 local tables = require("backporch.tables")
 
@@ -37,6 +38,7 @@ end
 --- An ALC coefficient of 1/8, which settles in about 50 lines; the default takes 5000.
 scene.QUICK_ALC = 3
 local ALC_LINES = 100
+local STEADY_LINES = 24
 
 --- By bench, when sync was last found. Tests that share a signal need not each wait for it to settle.
 local detected_at = setmetatable({}, { __mode = "k" })
@@ -44,6 +46,7 @@ local detected_at = setmetatable({}, { __mode = "k" })
 ---@class SceneRequest: Signal
 ---@field format? string the slowest progressive format that the source has, unless given
 ---@field pattern? string
+---@field custom? table further keys for the source, such as those of a timing
 ---@field route? integer the position of the fixture's switch
 ---@field outputs? boolean turn the outputs on
 ---@field sync_only? boolean the test looks only at the sync status, so the PLL and clamps need not have settled
@@ -232,13 +235,32 @@ function Scene:clocked_on(clock_edge, lines, pins, optional)
   }
 end
 
---- Captures some lines, a sample a clock.
+--- HSOUT comes out with the data and has an exact width, locked or not. Nil if it is too wrong to tell by, which is
+--- for the tests to report.
+---@private
+---@param clock_edge "rising"|"falling"
+---@return Durations?
+function Scene:hsout_widths(clock_edge)
+  if self.values.hs_bp ~= 0 or not self.bench.capture:sees("HSOUT") then
+    return nil
+  elseif clock_edge == "rising" then
+    self.t:note("data changes on the falling edge at the analyser, so the rising edge is used")
+  end
+  local widths = self:clocked_on(clock_edge, STEADY_LINES, { "HSOUT" }):pulses("HSOUT", self.values.hsop)
+  local is_near = #widths >= STEADY_LINES / 2 and math.abs(pulses.median(widths) - self.values.hsout_width) <= 1
+  return is_near and widths.max - widths.min <= 2 and widths or nil
+end
+
+--- Captures some lines, a sample a clock. Data changes as DATACLK rises (Figure 1), so its fall is tried first.
 ---@param lines number
 ---@param pins? string[]
 ---@param optional? string[]
 ---@return Capture
 function Scene:clocked(lines, pins, optional)
-  return self:clocked_on(edge.steady(self), lines, pins, optional)
+  local edge = edges.steady(self.bench, "DATACLK", "falling", function(tried)
+    return self:hsout_widths(tried)
+  end)
+  return self:clocked_on(edge, lines, pins, optional)
 end
 
 --- Captures some lines on the analyser's own clock.
@@ -266,8 +288,9 @@ function scene.start(t, dut, bench, request)
   local inputs = route(dut, bench, request.route or 0)
   local sync = choose_sync(bench, inputs, format, request.sync)
   local before = bench.source.changed_at
-  local shown =
-    bench.source:show { format = format.name, pattern = request.pattern, sync = sync, signal = request.signal }
+  local wanted = { format = format.name, pattern = request.pattern, sync = sync, signal = request.signal }
+  local shown = bench.source:show(tables.merge(wanted, request.custom))
+  format = formats.retimed(format, shown)
   local extra = tables.merge(
     settings.multiplexers(inputs),
     { nsv = scene.QUICK_ALC },

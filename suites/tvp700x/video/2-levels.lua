@@ -12,6 +12,7 @@ local FULL_SCALE = 1023
 local LEAST_WHITE = 600
 -- The ALC's own rounding and noise.
 local BLACK_ERROR = 1.5
+local SIGMAS = 4
 
 ---@param t Checks
 ---@param dut Device
@@ -146,7 +147,9 @@ local function judge_gain(shot, field, codes, law, tolerance)
     local lines = picture.take(shot)
     for _, colour in ipairs(lines.colours) do
       local code, base = shot.values[field:format(colour)], math.max(rise(reference, colour), 1)
-      local within = law(code) * (tolerance + (1 + lines.step[colour] / 2) / base)
+      -- Noise has its own test, and must not pass for a wrong gain. Four levels go into this one.
+      local doubt = math.max(1 + lines.step[colour] / 2, SIGMAS * 2 * lines:level_error(colour))
+      local within = law(code) * (tolerance + doubt / base)
       local details = blame(shot, field:format(colour), "the gain does not follow its register")
       local gain = usual * rise(lines, colour) / base
       shot.t:measure(("%s gain at %Xh"):format(colour, code), gain, { near = law(code), within = within }, details)
