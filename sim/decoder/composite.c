@@ -5,7 +5,7 @@
 #define ACTIVE_SECONDS 52.6e-6
 #define PACKET_LEVEL 0.3
 #define WHITE_LINE_PITCH 32
-#define MIDDLE_LINE 144
+#define FADE_FIELDS 128
 #define SYNC_SECONDS 4.7e-6
 #define SYNC_SHARE 0.3
 #define LINE_HERTZ_525 (4.5e6 / 286)
@@ -112,7 +112,7 @@ static double down_the_picture(int lines, int line_in_field)
     return fmin(fmax((double)(line_in_field - first) / (last - first), 0), 1);
 }
 
-sim_colour sim_composite_colour_at(const sim_composite *signal, double across, int line_in_field)
+sim_colour sim_composite_colour(const sim_composite *signal, double across)
 {
     if (across < 0 || across >= 1 || signal->pattern == SIM_BLACK)
         return (sim_colour){0};
@@ -120,16 +120,27 @@ sim_colour sim_composite_colour_at(const sim_composite *signal, double across, i
         return bar((int)(across * 8), signal->bar_level);
     if (signal->pattern == SIM_MULTIBURST)
         return multiburst(signal->standard, across);
-    if (signal->pattern == SIM_VERTICAL_RAMP)
-        return (sim_colour){.y = down_the_picture(signal->standard->lines, line_in_field)};
-    if (signal->pattern == SIM_WHITE_LINES)
-        return (sim_colour){.y = line_in_field % WHITE_LINE_PITCH == 0};
     return (sim_colour){.y = signal->pattern == SIM_RAMP ? across : 1};
 }
 
-sim_colour sim_composite_colour(const sim_composite *signal, double across)
+double sim_composite_shade(const sim_composite *signal, int64_t slot)
 {
-    return sim_composite_colour_at(signal, across, MIDDLE_LINE);
+    if (signal->pattern < SIM_VERTICAL_RAMP)
+        return 1;
+    int lines = signal->standard->lines;
+    sim_line line = sim_line_at(lines, slot);
+    if (signal->pattern == SIM_FADE)
+        return (double)sim_wrap(2 * (slot / lines - signal->first_frame) + line.field, FADE_FIELDS) /
+               (FADE_FIELDS - 1);
+    return signal->pattern == SIM_VERTICAL_RAMP ? down_the_picture(lines, line.in_field)
+                                                : line.in_field % WHITE_LINE_PITCH == 0;
+}
+
+static double mean_shade(const sim_composite *signal)
+{
+    if (signal->pattern == SIM_WHITE_LINES)
+        return 1.0 / WHITE_LINE_PITCH;
+    return signal->pattern < SIM_VERTICAL_RAMP ? 1 : 0.5;
 }
 
 double sim_composite_mean(const sim_composite *signal)
@@ -139,6 +150,6 @@ double sim_composite_mean(const sim_composite *signal)
     double y = 0;
     for (int point = 0; point < points; point++)
         y += sim_composite_colour(signal, (point + 0.5) / points).y / points;
-    double picture = (1 - SYNC_SHARE) * y * active_lines * ACTIVE_SECONDS;
+    double picture = (1 - SYNC_SHARE) * y * mean_shade(signal) * active_lines * ACTIVE_SECONDS;
     return signal->volts * (picture - SYNC_SHARE * SYNC_SECONDS) * signal->line_hertz;
 }

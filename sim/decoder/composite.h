@@ -52,6 +52,7 @@ typedef enum {
     SIM_MULTIBURST,
     SIM_VERTICAL_RAMP,
     SIM_WHITE_LINES,
+    SIM_FADE,
     SIM_COMPOSITE_PATTERNS
 } sim_composite_pattern;
 
@@ -82,6 +83,10 @@ typedef struct {
     uint16_t place[SIM_MOST_LINES + 1]; /* of each line among those that carry packets, from 1; or 0 */
     unsigned packets_a_frame;
     sim_reel captions[2];
+    /* The shape of a caption line. Times are seconds. */
+    double run_in_cycles;
+    double start_low, start_high; /* the gap before the start bit, and the start bit */
+    double data_skew;             /* how late the data bits are against the start bit */
 } sim_composite;
 
 /* Luma from 0 (black) to 1 (white); colour differences from -0.5 to 0.5. */
@@ -108,9 +113,9 @@ int sim_caption_line(int lines);
 const uint8_t *sim_composite_packet(const sim_composite *signal, int64_t slot);
 const uint8_t *sim_composite_caption(const sim_composite *signal, int64_t slot);
 /* `across` runs from 0 to 1 over the active line. */
-sim_colour sim_composite_colour_at(const sim_composite *signal, double across, int line_in_field);
-/* The same on a line in the middle of the picture. */
 sim_colour sim_composite_colour(const sim_composite *signal, double across);
+/* The factor on that luma in a line: 1, but for the patterns that change down the picture or with time. */
+double sim_composite_shade(const sim_composite *signal, int64_t slot);
 /* The mean of the whole signal above its blanking level, in volts, without the offset. */
 double sim_composite_mean(const sim_composite *signal);
 

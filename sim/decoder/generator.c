@@ -9,6 +9,8 @@
 #include <string.h>
 
 #define LARGEST_REEL (64 << 20)
+#define CAPTION_BIT_NS 1986
+#define LARGEST_SKEW_NS 950
 #define FIXED_LINES "7-22,320-335"
 
 typedef struct {
@@ -35,12 +37,19 @@ typedef enum {
     TELETEXT,
     CAPTIONS_ODD,
     CAPTIONS_EVEN,
+    CAPTION_CYCLES,
+    CAPTION_HIGH,
+    CAPTION_LOW,
+    CAPTION_SKEW,
     KEYS
 } key;
 
-static const char *const key_names[KEYS] = {
-    "standard", "pattern", "volts",   "offset_volts", "low_bits", "chroma_db",    "rate_ppm",
-    "system",   "lines",   "framing", "play",         "teletext", "captions_odd", "captions_even"};
+static const char *const key_names[KEYS] = {"standard",        "pattern",        "volts",
+                                            "offset_volts",    "low_bits",       "chroma_db",
+                                            "rate_ppm",        "system",         "lines",
+                                            "framing",         "play",           "teletext",
+                                            "captions_odd",    "captions_even",  "caption_cycles",
+                                            "caption_high_ns", "caption_low_ns", "caption_skew_ns"};
 
 typedef struct {
     const char *values[KEYS];
@@ -120,8 +129,8 @@ static bool read_lines(const request *asked, sim_composite *signal)
 
 static bool read_picture(const request *asked, sim_composite *signal)
 {
-    static const char *const patterns[SIM_COMPOSITE_PATTERNS] = {"bars",       "black", "white", "ramp",
-                                                                 "multiburst", "vramp", "hlines"};
+    static const char *const patterns[SIM_COMPOSITE_PATTERNS] = {"bars",       "black", "white",  "ramp",
+                                                                 "multiburst", "vramp", "hlines", "fade"};
     for (size_t i = 0; i < SIM_STANDARDS && asked->values[STANDARD]; i++)
         if (!strcmp(asked->values[STANDARD], sim_standards[i].name))
             signal->standard = &sim_standards[i];
@@ -129,7 +138,8 @@ static bool read_picture(const request *asked, sim_composite *signal)
         return refuse(asked, STANDARD, "expected ntsc, pal, pal-m, pal-n or ntsc-443");
     while (asked->values[PATTERN] && strcmp(asked->values[PATTERN], patterns[signal->pattern]) != 0)
         if (++signal->pattern == SIM_COMPOSITE_PATTERNS)
-            return refuse(asked, PATTERN, "expected bars, black, white, ramp, multiburst, vramp or hlines");
+            return refuse(asked, PATTERN,
+                          "expected bars, black, white, ramp, multiburst, vramp, hlines or fade");
     return true;
 }
 
@@ -175,6 +185,20 @@ static bool read_teletext(request *asked, sim_composite *signal)
     return read_reel(asked, TELETEXT, signal->system->bytes, &signal->teletext);
 }
 
+static bool read_caption_shape(const request *asked, sim_composite *signal)
+{
+    double high = CAPTION_BIT_NS, low = 2 * CAPTION_BIT_NS, skew = 0;
+    signal->run_in_cycles = 7;
+    if (!read_number(asked, CAPTION_CYCLES, 0, signal->run_in_cycles, &signal->run_in_cycles) ||
+        !read_number(asked, CAPTION_HIGH, 0, high, &high) || !read_number(asked, CAPTION_LOW, 0, low, &low) ||
+        !read_number(asked, CAPTION_SKEW, -LARGEST_SKEW_NS, LARGEST_SKEW_NS, &skew))
+        return false;
+    signal->start_high = high / SIM_S;
+    signal->start_low = low / SIM_S;
+    signal->data_skew = skew / SIM_S;
+    return true;
+}
+
 static bool read_signal(const generator *source, request *asked, sim_composite *signal)
 {
     if (source->fixed)
@@ -188,7 +212,7 @@ static bool read_signal(const generator *source, request *asked, sim_composite *
         return false;
     signal->first_frame =
         (int64_t)(sim_seconds(source->fixture) * signal->line_hertz) / signal->standard->lines + 1;
-    return read_reel(asked, CAPTIONS_ODD, 2, &signal->captions[0]) &&
+    return read_caption_shape(asked, signal) && read_reel(asked, CAPTIONS_ODD, 2, &signal->captions[0]) &&
            read_reel(asked, CAPTIONS_EVEN, 2, &signal->captions[1]);
 }
 

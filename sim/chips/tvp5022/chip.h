@@ -146,6 +146,7 @@ typedef struct {
     double line_hertz;
     int pixels, active, hsyn;
     bool locked, vertical, colour;
+    double shade;          /* of the line being drawn */
     double clamp_error[2]; /* of each converter's input, as a share of black to white */
 } tvp5022_raster;
 

@@ -208,7 +208,7 @@ static const sim_block_fault i2c_quirks[] = {
 };
 
 static const sim_block_fault vip_blocks[] = {
-
+    {"dtack-never-comes", "access", "HCTL", "every transfer stays in wait phases"},
     {"vip-retries-for-ever", "access", "HCTL", "every transfer is terminated in its retry phase"},
     {"no-latency-read-stale", "access", "vip,identity", "a no-latency read never loads its buffer"},
     {"fifo-not-present", "identity", "vip,identity,fifo", "FIFO status 1 lacks its PRESENT bit"},
@@ -277,10 +277,6 @@ static void offer_vip(sim_catalogue *catalogue)
     sim_offer_pins(catalogue,
                    &(sim_pin_faults){pins, SIM_COUNT(pins), "access", .bridges = true, .swaps = true});
     sim_offer_blocks(catalogue, SIM_BOARD_FAULT, vip_blocks, SIM_COUNT(vip_blocks));
-    /* SLAS274 leaves part of VIP open, so total silence may be the host's wrong guess: the verdict is error.
-     */
-    sim_offer(catalogue, &(sim_fault_entry){"dtack-never-comes", SIM_BENCH_FAULT, "access", "HCTL",
-                                            "every transfer stays in wait phases", NULL, false});
     sim_offer_blocks(catalogue, SIM_QUIRK, vip_quirks, SIM_COUNT(vip_quirks));
 }
 

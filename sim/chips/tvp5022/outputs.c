@@ -190,9 +190,14 @@ static void add_timing_codes(const tvp5022 *chip, const tvp5022_raster *raster, 
         tvp5022_ancillary(chip, slot - 1, line + 4);
 }
 
-static const uint32_t *common_line(tvp5022 *chip, int lines, int number)
+static const uint32_t *common_line(tvp5022 *chip, int64_t slot, int number)
 {
     tvp5022_frame *frame = &chip->frame;
+    int lines = frame->raster.standard->lines;
+    double shade = sim_composite_shade(&chip->inputs.source, slot);
+    if (shade != frame->raster.shade)
+        memset(frame->ready, 0, sizeof frame->ready);
+    frame->raster.shade = shade;
     bool bypassed = chip->applied[TVP_LUMA_1] & LUMA_BYPASS && in_vblk(chip, lines, number);
     tvp5022_line_kind kind = bypassed ? TVP_LUMA_ONLY : TVP_PICTURE;
     if (sim_in_vertical_blanking(lines, number))
@@ -207,7 +212,7 @@ static void render_line(tvp5022 *chip, int64_t slot, uint32_t *line)
 {
     const tvp5022_raster *raster = &chip->frame.raster;
     int lines = raster->standard->lines, number = sim_line_at(lines, slot).number;
-    const uint32_t *common = common_line(chip, lines, number);
+    const uint32_t *common = common_line(chip, slot, number);
     uint32_t flags = line_flags(chip, raster, slot, number);
     for (int half = 0; half < 2; half++) {
         uint32_t added = flags | (sim_in_vertical_sync(lines, number - 1 + half / 2.0) ? VSYN : 0U);

@@ -44,7 +44,7 @@ static double input_luma(const tvp5022 *chip, const tvp5022_raster *raster, int 
     sim_colour colour = sim_composite_colour(signal, (pixel + 0.5) / raster->active);
     bool trapped =
         colour.at_subcarrier > 0 && !combed(chip, raster, chip->applied[TVP_LUMA_2] >> 6U, LUMA_COMB);
-    double y = trapped ? 0.5 : colour.y;
+    double y = trapped ? 0.5 : colour.y * raster->shade;
     if (raster->standard->pedestal)
         y = PEDESTAL + y * (1 - PEDESTAL);
     y *= signal->volts * chip->gain * chip->luma_gain;

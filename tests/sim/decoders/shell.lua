@@ -9,7 +9,14 @@ program=%s
 reg() { "$program" reg --bench "$BACKPORCH_SIM_BENCH" --force "$@"; }
 show() { "$BACKPORCH_SIM_PROGRAM" source "$@"; }
 show_main() { "$BACKPORCH_SIM_PROGRAM" main_source "$@"; }
-capture() { "$BACKPORCH_SIM_PROGRAM" capture "$@"; }
+# Runs a command once the analyser is armed. The capture ends when the host then polls the analyser's stderr.
+capture_round() {
+  command=$1; shift
+  { "$BACKPORCH_SIM_PROGRAM" capture "$@" 2>&1 >&3 | {
+    read -r _; eval "$command" >&2; luajit -e 'require("posix.poll").rpoll(0, -1)'; cat >&2
+  }; } 3>&1
+}
+capture() { capture_round : "$@"; }
 level() { echo "= 0x$("$BACKPORCH_SIM_PROGRAM" control level "$1")"; }
 ]]
 

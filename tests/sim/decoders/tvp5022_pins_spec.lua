@@ -5,14 +5,11 @@ local support = require("tests.support")
 local START = "reg 7Eh=1 7Fh=0 20h=0 03h=0x19\n"
 local ON_SCLK = " --clock 24 --edge rising --samples "
 local Y, UV = "0,1,2,3,4,5,6,7" .. ON_SCLK, "8,9,10,11,12,13,14,15" .. ON_SCLK
-local LINE, FIELD = 1728, 1728 * 313
+local LINE, FRAME = 1728, 1728 * 625
 local PRELUDE = [[
 cd %s; n=0
 look() { n=$((n + 1)); capture --channels "$@" >$n; }
-during() {
-  n=$((n + 1)); command=$1; shift
-  capture --channels "$@" 2>&1 >$n | { read -r _; eval "$command"; cat; }
-}
+during() { n=$((n + 1)); command=$1; shift; capture_round "$command" --channels "$@" >$n; }
 ]]
 
 -- What each `look ARGUMENTS` and `during COMMAND ARGUMENTS` of a script captured.
@@ -57,10 +54,10 @@ describe("the virtual TVP5022's pins", function()
     local script = START .. "reg 20h=4 0Dh=4\n"
     for _, case in ipairs { { 0x80, 0 }, { 0x00, 3 }, { 0x40, 3 }, { 0x80, 3 } } do
       local step = "reg 02h=%d; show standard=pal pattern=ramp low_bits=%d; sleep 1; look %s%d\n"
-      script = script .. step:format(case[1], case[2], Y, 2 * FIELD)
+      script = script .. step:format(case[1], case[2], Y, FRAME)
     end
     local found = captures("tvp5022", script)
-    local eighth_bit = 219 / 140 * 720 * 576 / (LINE * 625)
+    local eighth_bit = 219 / 140 * 720 * 576 / FRAME
     for index, share in ipairs { 0, 0, 0.5, 0.75 } do
       assert.near(share * eighth_bit, mean(found[index]) - mean(found[1]), 0.05)
     end
@@ -91,6 +88,18 @@ describe("the virtual TVP5022's pins", function()
       local reset_bit = "%z" .. ("\1"):rep(7) .. "%z" .. ("\1"):rep(30)
       assert.equal(expected, select(2, captures("tvp5022 " .. flags, script)[1]:gsub(reset_bit, "")))
     end
+  end)
+
+  it("shows the straps while it is in reset", function()
+    for port, code in pairs { i2c = 1, ["vmi-a"] = 5 } do
+      local found = captures("tvp5022:" .. port .. " --fault reset-held", "look 20,21,23 --rate 1e6 --samples 1")
+      assert.equal(code, found[1]:byte())
+    end
+  end)
+
+  it("draws the patterns that change down the picture", function()
+    local script = START .. ("show standard=pal pattern=hlines; sleep 1; look %s%d"):format(Y, FRAME)
+    assert.equal(18, select(2, captures("tvp5022", script)[1]:gsub("[\xE0-\xEB]+", "")))
   end)
 
   it("pulls READY low within 28 ns of a mode B strobe, for 10 ns or more", function()
