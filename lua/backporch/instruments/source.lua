@@ -13,16 +13,19 @@ local source = {}
 -- How far the line rate may be off where the driver cannot tell; a PC's clock synthesiser is coarse.
 local USUAL_RATE_ERROR = 0.005
 
---- The keys of a request that take one of a few values, and the list in `can` that limits each.
+local USUAL_PATTERNS = { "bars", "black", "white", "ramp", "multiburst" }
+
+--- The keys of a request that take one of a few values; the list in `can` that limits each; and what a source has
+--- without that list, if not all.
 local CHOICES = {
   format = { list = "formats", values = formats.names },
   standard = { list = "standards", values = formats.standards },
-  pattern = { list = "patterns", values = { "bars", "black", "white", "ramp", "multiburst" } },
+  pattern = { list = "patterns", values = { "vramp", "fade", unpack(USUAL_PATTERNS) }, usual = USUAL_PATTERNS },
   sync = { list = "syncs", values = { "separate", "green", "composite" } },
   signal = { list = "signals", values = { "rgb", "ypbpr" } },
-  system = { list = "teletext", values = { "wst625", "wst525", "nabts" }, only_if_listed = true },
-  stray = { list = "strays", values = { "hd", "vd" }, only_if_listed = true },
-  protection = { list = "protections", values = { "macrovision" }, only_if_listed = true },
+  system = { list = "teletext", values = { "wst625", "wst525", "nabts" }, usual = {} },
+  stray = { list = "strays", values = { "hd", "vd" }, usual = {} },
+  protection = { list = "protections", values = { "macrovision" }, usual = {} },
 }
 
 --- The bench-file keys of a source, with a driver's own.
@@ -94,7 +97,7 @@ end
 ---@return boolean
 function Source:offers(key, value)
   local choice = CHOICES[key]
-  return names.match(value, self.can[choice.list] or (choice.only_if_listed and {} or choice.values)) ~= nil
+  return names.match(value, self.can[choice.list] or choice.usual or choice.values) ~= nil
 end
 
 --- `wanted` if the source has it, or else the first that it has.

@@ -8,6 +8,8 @@ local PHRASES = {
     black = "a black field",
     white = "a white field",
     ramp = "a grey ramp",
+    vramp = "a vertical grey ramp",
+    fade = "a grey that fades up over 128 fields",
     multiburst = "a multiburst",
   },
   signal = { rgb = "RGB", ypbpr = "YPbPr" },

@@ -150,6 +150,11 @@ end
 ---@param settings table
 ---@return string?
 local function problem(settings)
+  for _, pattern in ipairs(settings.can.patterns or {}) do
+    if not (IMAGES[pattern] or (settings.names.pattern or {})[pattern]) then
+      return ("the generator has no image of its own for the pattern %s; give yours under `names`"):format(pattern)
+    end
+  end
   return connection.problem(settings) or source.problem(settings)
 end
 
