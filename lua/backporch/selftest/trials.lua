@@ -4,6 +4,7 @@ local names = require("backporch.names")
 local paths = require("backporch.paths")
 local process = require("backporch.system.process")
 local specs = require("backporch.spec")
+local tables = require("backporch.tables")
 local text = require("backporch.text")
 local virtual = require("backporch.bench.virtual")
 
@@ -27,6 +28,8 @@ local trials = {}
 ---@field plan? string
 
 local BAD_USAGE = 2
+-- One good board in so many also meets the slow suites that run only when named.
+local ALL_SUITES_EVERY = 5
 local FTDI_TYPES = { "ft232h", "ft2232h", "ft4232h" }
 local GPIO_TIMES = { 150, 100, 650, 400 }
 local GPIO_ORDERS = { "together", "value-first", "direction-first" }
@@ -144,6 +147,9 @@ local function good_boards(spec, targets, choice, add)
     local time, order = pick("time", GPIO_TIMES), pick("order", GPIO_ORDERS)
     for _, setting in ipairs { "gpio-time=" .. time, "gpio-order=" .. order } do
       options[#options + 1], options[#options + 2] = "--sim-option", setting
+    end
+    if not choice.plan and draw(seed, "suites") % ALL_SUITES_EVERY == 0 then
+      tables.append(options, catalogue.all(spec))
     end
     add { kind = "good", name = "seed " .. options[2], spec = spec, target = target, options = options }
   end
