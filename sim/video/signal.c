@@ -5,8 +5,14 @@
 /* SMPTE 170M: 4.7 us at 13.5 MHz, and half that in 480p and 576p. */
 #define BI_LEVEL_SYNC_PIXELS 63.45
 #define EDGE_JITTER 0.25e-9
-/* The RC network of the application circuit, which keeps VSYNC's edge off HSYNC's. */
-#define VSYNC_DELAY 300e-9
+
+/* Pseudo-syncs, in lines after the vertical sync and in shares of a line. */
+#define PSEUDO_FIRST_LINE 5
+#define PSEUDO_LINES 8
+#define PSEUDO_PULSES 4
+#define PSEUDO_START 0.18
+#define PSEUDO_SPACING 0.14
+#define PSEUDO_WIDTH 0.035
 
 static bool is_tri_level(const struct sim_signal *signal)
 {
@@ -28,6 +34,12 @@ double sim_signal_field(const struct sim_signal *signal)
 double sim_signal_sync_width(const struct sim_signal *signal)
 {
     return signal->line * sync_pixels(signal) / sim_raster_pixels(signal->raster);
+}
+
+bool sim_signal_is_protected(const struct sim_signal *signal)
+{
+    return signal->insertion.macrovision && signal->sync == SIM_SYNC_ON_GREEN &&
+           signal->raster->family == SIM_SDTV;
 }
 
 bool sim_signal_has_picture(const struct sim_signal *signal, int64_t line)
@@ -121,14 +133,54 @@ static bool in_pulse(const struct sim_signal *signal, bool composite, double tim
     return false;
 }
 
+/* Whether `time` is in a pulse that comes `at` seconds into that line of each field. Only lowers `until`. */
+static bool in_field_pulse(const struct sim_signal *signal, int line, double at, double width, double time,
+                           double *until)
+{
+    const sim_raster *raster = signal->raster;
+    bool inside = false;
+    for (int field = 0; field <= raster->interlaced; field++) {
+        int row = line + field * (raster->lines / 2);
+        double ends, start = signal->origin + row * signal->line + at;
+        inside |= sim_pulse_train(time, start, raster->lines * signal->line, width, &ends);
+        *until = fmin(*until, ends);
+    }
+    return inside;
+}
+
+static bool in_pseudo_sync(const struct sim_signal *signal, double time, double *until)
+{
+    bool inside = false;
+    for (int line = 0; line < PSEUDO_LINES; line++)
+        for (int pulse = 0; pulse < PSEUDO_PULSES; pulse++)
+            inside |= in_field_pulse(signal, signal->raster->v_sync + PSEUDO_FIRST_LINE + line,
+                                     (PSEUDO_START + pulse * PSEUDO_SPACING) * signal->line,
+                                     PSEUDO_WIDTH * signal->line, time, until);
+    return inside;
+}
+
+static bool in_stray(const struct sim_signal *signal, sim_stray_wire wire, double time, double *until)
+{
+    const sim_stray *stray = &signal->insertion.stray;
+    if (stray->wire != wire)
+        return false;
+    if (stray->line != SIM_EVERY_LINE)
+        return in_field_pulse(signal, stray->line, stray->at, stray->width, time, until);
+    double ends;
+    bool inside = sim_pulse_train(time, signal->origin + stray->at, signal->line, stray->width, &ends);
+    *until = fmin(*until, ends);
+    return inside;
+}
+
 bool sim_signal_composite(const struct sim_signal *signal, double time, double *until)
 {
-    return in_pulse(signal, true, time, until);
+    return in_pulse(signal, true, time, until) ||
+           (sim_signal_is_protected(signal) && in_pseudo_sync(signal, time, until));
 }
 
 bool sim_signal_vertical(const struct sim_signal *signal, double time, double *until)
 {
-    return sim_pulse_train(time, signal->origin + VSYNC_DELAY, sim_signal_field(signal),
+    return sim_pulse_train(time, signal->origin + SIM_VSYNC_DELAY, sim_signal_field(signal),
                            signal->raster->v_sync * signal->line, until);
 }
 
@@ -137,7 +189,8 @@ bool sim_signal_hsync_wire(const struct sim_signal *signal, double time, double 
     *until = INFINITY;
     if (!signal->raster || (signal->sync != SIM_SYNC_SEPARATE && signal->sync != SIM_SYNC_COMPOSITE))
         return false;
-    return in_pulse(signal, signal->sync == SIM_SYNC_COMPOSITE, time, until) == signal->positive_h;
+    bool pulse = !signal->without_hd && in_pulse(signal, signal->sync == SIM_SYNC_COMPOSITE, time, until);
+    return (pulse || in_stray(signal, SIM_ON_HD, time, until)) == signal->positive_h;
 }
 
 bool sim_signal_vsync_wire(const struct sim_signal *signal, double time, double *until)
@@ -145,7 +198,8 @@ bool sim_signal_vsync_wire(const struct sim_signal *signal, double time, double 
     *until = INFINITY;
     if (!signal->raster || signal->sync != SIM_SYNC_SEPARATE)
         return false;
-    return sim_signal_vertical(signal, time, until) == signal->positive_v;
+    return (sim_signal_vertical(signal, time, until) || in_stray(signal, SIM_ON_VD, time, until)) ==
+           signal->positive_v;
 }
 
 double sim_waveform_volts(const struct sim_waveform *waveform, double time)

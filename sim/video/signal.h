@@ -48,6 +48,26 @@ typedef enum {
     SIM_CHANNELS
 } sim_channel;
 
+typedef enum {
+    SIM_NO_STRAY,
+    SIM_ON_HD,
+    SIM_ON_VD
+} sim_stray_wire;
+
+#define SIM_EVERY_LINE (-1)
+
+/* An extra pulse on a sync wire, with the polarity of that sync. */
+typedef struct {
+    sim_stray_wire wire;
+    int line;         /* after the one in which each vertical sync starts */
+    double at, width; /* seconds; the first from the start of the line's sync pulse */
+} sim_stray;
+
+typedef struct {
+    sim_stray stray;
+    bool macrovision;
+} sim_insertion;
+
 /* Lines count from one in which the first field's vertical sync starts, and run on from frame to frame. */
 struct sim_signal {
     const sim_raster *raster; /* NULL while the source is off */
@@ -58,12 +78,18 @@ struct sim_signal {
     double white;  /* volts */
     double origin; /* when line 0's sync pulse starts */
     double line;   /* seconds */
+    sim_insertion insertion;
+    bool without_hd; /* for a chip's own copy: its filter has taken the line pulses out */
 };
 
 #define SIM_SYNC_VOLTS 0.3
+/* The RC network of the application circuit, which keeps VSYNC's edge off HSYNC's. */
+#define SIM_VSYNC_DELAY 300e-9
 
 double sim_signal_field(const struct sim_signal *signal);
 double sim_signal_sync_width(const struct sim_signal *signal);
+/* Macrovision is only for 525- and 625-line video with its sync on green. */
+bool sim_signal_is_protected(const struct sim_signal *signal);
 bool sim_signal_has_picture(const struct sim_signal *signal, int64_t line);
 /* Volts above blanking in a pixel of a line, counted from the start of its sync pulse. */
 void sim_signal_volts(const struct sim_signal *signal, bool picture, int pixel, double volts[SIM_CHANNELS]);

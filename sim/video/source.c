@@ -1,6 +1,7 @@
 /* A component video generator with the Quantum Data 802's commands. */
 #include "core/board.h"
 #include "video/format.h"
+#include "video/inserter.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -52,6 +53,7 @@ static void update_output(void *context)
         .white = self->white,
         .origin = runs_on ? self->signal.origin : sim_seconds(self->fixture),
         .line = 1 / line_rate(self, &self->shown),
+        .insertion = self->signal.insertion,
     };
     outputs->show(outputs->chip, &self->signal);
 }
@@ -194,6 +196,18 @@ static void take_line(void *instrument, const char *line, FILE *reply)
     free(copy);
 }
 
+static int set_inserter(void *instrument, int argc, char **argv, FILE *out, FILE *err)
+{
+    (void)out;
+    source *self = instrument;
+    if (!sim_insertion_read(argc, argv, &self->signal.insertion, err))
+        return 2;
+    struct sim_outputs *outputs = sim_outputs_of(self->fixture);
+    sim_outputs_will_change(outputs);
+    outputs->show(outputs->chip, &self->signal);
+    return 0;
+}
+
 static void *create(sim_fixture *fixture)
 {
     source *self = sim_allocate(sizeof *self);
@@ -210,8 +224,14 @@ static void *create(sim_fixture *fixture)
 static void describe(void *instrument, const sim_address *address, FILE *bench)
 {
     (void)instrument;
-    fprintf(bench, "    source = { driver = \"quantum-data\", tcp = \"127.0.0.1:%u\" },\n", address->port);
+    fprintf(bench, "    source = { driver = \"quantum-data\", tcp = \"127.0.0.1:%u\",\n", address->port);
+    sim_inserter_describe(address->command, bench);
+    fputs("    },\n", bench);
 }
 
-const sim_instrument sim_source = {
-    .name = "source", .shared = true, .create = create, .line = take_line, .describe = describe};
+const sim_instrument sim_source = {.name = "source",
+                                   .shared = true,
+                                   .create = create,
+                                   .line = take_line,
+                                   .command = set_inserter,
+                                   .describe = describe};

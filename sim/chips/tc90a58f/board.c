@@ -2,7 +2,10 @@
 #include "chips/tc90a58f/board.h"
 
 #include "chips/tc90a58f/chip.h"
+#include "lab/scope.h"
 #include "video/wiring.h"
+
+#include <math.h>
 
 #define TYPICAL_AMPERES 0.2
 
@@ -74,6 +77,20 @@ static void attach_outputs(tc58_chip *chip)
     sim_outputs_attach(chip->fixture, &chip->outputs);
 }
 
+static void draw_lots(tc58_chip *chip)
+{
+    const sim_fixture *fixture = chip->fixture;
+    chip->lock_lines = sim_corner(fixture, "lock time", 100, 200, 300);
+    /* Zero-scale and full-scale errors together take up to 100 mV from the range, or add 20. */
+    chip->full_scale = sim_corner(fixture, "full scale", 1.225, 1.32, 1.34);
+    chip->offset = sim_corner(fixture, "clamp offset", -3, 0.4, 3);
+    chip->extclk = TC58_EXTCLK * (1 + sim_corner(fixture, "EXTCLK", -30e-6, 4e-6, 30e-6));
+    chip->vd_clocks = round(sim_corner(fixture, "VD delay", 0, 4, 15));
+    chip->gate_lines = round(sim_corner(fixture, "gate delay", -1, 0, 1));
+    chip->clamp_clocks = round(sim_corner(fixture, "clamp delay", 0, 0, 6));
+    chip->dac_amperes = sim_corner(fixture, "DAC current", 0.002, 0.007, 0.015);
+}
+
 static void *create(sim_fixture *fixture, const char *port)
 {
     (void)port;
@@ -82,15 +99,12 @@ static void *create(sim_fixture *fixture, const char *port)
     tc58_chip *chip = sim_allocate(sizeof *chip);
     chip->fixture = fixture;
     chip->increments = sim_option_number("auto-increment", 0, 0, 1) > 0;
-    chip->lock_lines = sim_corner(fixture, "lock time", 100, 200, 300);
-    /* Zero-scale and full-scale errors together take up to 100 mV from the range, or add 20. */
-    chip->full_scale = sim_corner(fixture, "full scale", 1.225, 1.32, 1.34);
-    chip->offset = sim_corner(fixture, "clamp offset", -3, 0.4, 3);
-    chip->extclk = TC58_EXTCLK * (1 + sim_corner(fixture, "EXTCLK", -30e-6, 4e-6, 30e-6));
+    draw_lots(chip);
     for (int channel = 0; channel < SIM_CHANNELS; channel++)
         sim_converter_init(&chip->converters[channel], fixture, channels[channel]);
     sim_timer_init(&chip->next_vd, fixture, tc58_latch, chip);
     attach_outputs(chip);
+    tc58_attach_scope(chip);
     chip->i2c = sim_i2c_attach(fixture, &tc58_host_port, chip);
     chip->pull = sim_control_pin(fixture, "PULL", on_control_pin, chip);
     for (size_t bit = 0; bit < SIM_COUNT(straps); bit++)
@@ -121,7 +135,8 @@ static double current(void *board, unsigned rail)
 {
     const tc58_chip *chip = board;
     double share = 0.2 + 0.45 * tc58_get(chip, TC58_ADPWDN) + 0.35 * chip->clock.hertz / 30e6;
-    return TYPICAL_AMPERES * share * sim_volts(chip->fixture, rail) / 3.3;
+    return (TYPICAL_AMPERES * share + chip->dac_amperes * tc58_get(chip, TC58_DAPWDN)) *
+           sim_volts(chip->fixture, rail) / 3.3;
 }
 
 static int64_t peek(void *board, uint32_t address)
@@ -137,7 +152,8 @@ static void describe(void *board, FILE *bench)
 }
 
 static const sim_port ports[] = {{"i2c", NULL}, {NULL, NULL}};
-static const sim_instrument *const instruments[] = {&sim_source, &sim_analyser, &sim_counter, NULL};
+static const sim_instrument *const instruments[] = {&sim_source, &sim_analyser, &sim_counter, &sim_scope,
+                                                    NULL};
 static const char *const options[] = {"auto-increment", NULL};
 
 const sim_board sim_tc90a58f = {

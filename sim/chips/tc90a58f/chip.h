@@ -36,10 +36,13 @@ typedef enum {
     TC58_PCSEL = TC58_FIELD(0x01, 6, 2),
     TC58_DIVSEL = TC58_FIELD(0x01, 4, 1),
     TC58_HPLLSTOP = TC58_FIELD(0x01, 3, 1),
+    TC58_OUTSEL = TC58_FIELD(0x01, 2, 1),
     TC58_CLKSEL = TC58_FIELD(0x01, 1, 1),
     TC58_CKPOL = TC58_FIELD(0x01, 0, 1),
+    TC58_DAPWDN = TC58_FIELD(0x02, 7, 1),
     TC58_ADPWDN = TC58_FIELD(0x02, 6, 1),
     TC58_VRNMOD = TC58_FIELD(0x02, 5, 1),
+    TC58_VCNTR = TC58_FIELD(0x02, 4, 1),
     TC58_HDPOQ = TC58_FIELD(0x02, 3, 1),
     TC58_VDPOQ = TC58_FIELD(0x02, 2, 1),
     TC58_HDPOL = TC58_FIELD(0x02, 1, 1),
@@ -47,19 +50,27 @@ typedef enum {
     TC58_INTER = TC58_FIELD(0x03, 6, 1),
     TC58_VNSOFF = TC58_FIELD(0x03, 5, 1),
     TC58_VDPO = TC58_FIELD(0x03, 4, 1),
+    TC58_VDDIRECT = TC58_FIELD(0x03, 3, 1),
     TC58_HDPO = TC58_FIELD(0x03, 2, 1),
+    TC58_HDDIRECT = TC58_FIELD(0x03, 1, 1),
     TC58_HRTMG = TC58_FIELD(0x03, 0, 11),
     TC58_HDSTA = TC58_FIELD(0x05, 5, 11),
     TC58_HDPW = TC58_FIELD(0x06, 2, 11),
     TC58_IHVD = TC58_FIELD(0x08, 7, 1),
     TC58_VRTMG = TC58_FIELD(0x08, 6, 10),
+    TC58_VDOSELGT = TC58_FIELD(0x09, 4, 1),
     TC58_VDOSEL = TC58_FIELD(0x09, 3, 1),
+    TC58_VGSTA = TC58_FIELD(0x09, 2, 1),
     TC58_REGF1 = TC58_FIELD(0x09, 1, 1),
     TC58_REGF2 = TC58_FIELD(0x09, 0, 1),
     TC58_ADCLAPO = TC58_FIELD(0x0C, 7, 1),
     TC58_CLPSTA = TC58_FIELD(0x0C, 6, 11),
     TC58_CLPWID = TC58_FIELD(0x0D, 3, 11),
     TC58_CLPSEL = TC58_FIELD(0x0E, 0, 1),
+    TC58_VGTEDA = TC58_FIELD(0x0F, 4, 10),
+    TC58_VGTEDB = TC58_FIELD(0x10, 2, 10),
+    TC58_VGATEON = TC58_FIELD(0x11, 0, 1),
+    TC58_ODEV = TC58_FIELD(0x12, 6, 11),
     TC58_ODDETPO = TC58_FIELD(0x13, 3, 1),
     TC58_DIVIIC = TC58_FIELD(0x14, 7, 4),
     TC58_DIVHDSEL = TC58_FIELD(0x14, 3, 1),
@@ -101,6 +112,8 @@ typedef struct {
     double never_locks, divider_error, hdin_open, vdin_open, hd_late, hd_wide, through_late, y_late,
         protection_bit, no_codes, f_stuck, bars_dead, bars_swapped, never_floats, input_open[SIM_CHANNELS],
         clamp_error[SIM_CHANNELS], low_bits_dead;
+    double hd_filter_error, vd_filter_error, gate_dead, stop_point_dead[2], odev_dead, apclk_open,
+        apclk_swing_error, apclk_never_inverts;
 } tc58_flaws;
 
 /* The main clock, which CKOUT shows whole or halved. */
@@ -122,8 +135,11 @@ typedef struct {
     sim_timer next_vd;
 
     double lock_lines, full_scale, offset, extclk;
+    /* What the datasheet gives no figure for. */
+    double vd_clocks, gate_lines, clamp_clocks, apclk_swing, apclk_centre, dac_amperes;
     sim_converter converters[SIM_CHANNELS];
-    struct sim_signal signal;
+    struct sim_signal signal, filtered;
+    bool has_hd;
     tc58_clock clock;
 
     struct sim_outputs outputs;
@@ -151,6 +167,19 @@ int tc58_line_start(const tc58_chip *chip);
 int tc58_counter_start(const tc58_chip *chip);
 bool tc58_has_vd(const tc58_chip *chip);
 bool tc58_wave(void *context, unsigned pin, double time, double *until);
+
+/* inputs.c */
+/* Fills in `filtered` and `has_hd` for that main clock. Returns how many HD pulses are left in each line. */
+int tc58_filter_inputs(tc58_chip *chip, double hertz);
+/* The VD that VDOSELGT chooses, as `wave` answers. VDIN must be active. */
+bool tc58_gated_vd(const tc58_chip *chip, double time, double *until);
+/* What the chip takes one of the source's fields for. */
+bool tc58_is_second_field(const tc58_chip *chip, bool second);
+/* 1 if the V counter is reset in the line in which VD starts, and 0 if in the next. */
+int tc58_v_counter_lead(const tc58_chip *chip);
+
+/* apclk.c */
+void tc58_attach_scope(tc58_chip *chip);
 
 /* picture.c: 10-bit samples, one a main clock from the start of the chip's line, filtered and delayed. */
 void tc58_sample_line(tc58_chip *chip, bool picture, int samples[SIM_CHANNELS][SIM_LONGEST_LINE]);

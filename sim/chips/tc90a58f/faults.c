@@ -5,6 +5,9 @@
 #define FLAW(member) offsetof(tc58_flaws, member)
 
 /* clang-format off */
+/* Suites that need more than a stock source and an analyser, and so judge their own bits' defaults. */
+static const char gates[] = "noise-gates", window[] = "clamp-window", field[] = "field-id", analog[] = "analog-pins";
+
 static const sim_flaw behaviours[] = {
     {"pll-never-locks", FLAW(never_locks), 1, "hpll", "hpll", "CKOUT runs 0.4% slow"},
     {"pll-divider-off", FLAW(divider_error), 2, "hpll", "hpll,14h", "the HPLL makes two clocks too many in a line"},
@@ -28,13 +31,21 @@ static const sim_flaw behaviours[] = {
     {"clamp-off:Cb", FLAW(clamp_error[SIM_BLUE]), -24, "clamp", "clamp,AIN_I", "Cb is clamped at 122"},
     {"clamp-off:Cr", FLAW(clamp_error[SIM_RED]), 24, "clamp", "clamp,AIN_Q", "Cr is clamped at 134"},
     {"ten-bit-dead", FLAW(low_bits_dead), 1, "ten-bit", "1Ch,ten-bit", "the two low bits of 10 are always 0"},
+    {"spike-filter-dead:HD", FLAW(hd_filter_error), -7, gates, "HDIN,03h,noise-gates", "a spike of one clock counts as HD"},
+    {"spike-filter-dead:VD", FLAW(vd_filter_error), -7, gates, "VDIN,03h,noise-gates", "a spike of one clock counts as VD"},
+    {"spike-filter-wide:HD", FLAW(hd_filter_error), 8, gates, "HDIN,03h,noise-gates", "HD must last 16 clocks"},
+    {"spike-filter-wide:VD", FLAW(vd_filter_error), 8, gates, "VDIN,03h,noise-gates", "VD must last 16 clocks"},
+    {"vd-gate-dead", FLAW(gate_dead), 1, gates, "09h,11h,noise-gates", "VGATE lets every pulse through"},
+    {"vd-gate-stop-dead:1", FLAW(stop_point_dead[0]), 1, gates, "0Fh,10h,noise-gates", "VGATE never stops at VGTEDA"},
+    {"vd-gate-stop-dead:2", FLAW(stop_point_dead[1]), 1, gates, "10h,11h,noise-gates", "VGATE never stops at VGTEDB"},
+    {"field-point-dead", FLAW(odev_dead), 1, field, "12h,13h,field-id", "ODEV does nothing"},
+    {"open-pin:APCLK", FLAW(apclk_open), 1, analog, "APCLK", "APCLK is not connected"},
+    {"apclk-weak", FLAW(apclk_swing_error), -0.7, analog, "APCLK,01h", "the 1 V clock swings 0.3 V"},
+    {"apclk-never-inverts", FLAW(apclk_never_inverts), 1, analog, "APCLK,01h", "CKPOL acts on CKOUT alone"},
 };
 
-static const char needs_glitches[] = "a gap in the bench: it acts only on noise pulses in HD or VD, which no source driver can ask for";
-static const char no_figure[] = "the datasheet does not say what the pins do differently";
-static const char analog_pin[] = "it acts only on APCLK and DACOUT, which are analog";
+static const char comparator[] = "the datasheet names the phase comparators, prohibits the other codes, and says how none differs";
 static const char prohibited[] = "the bit is to be left at 0, and has no stated effect";
-static const char fine_clamp[] = "the clamp pulse reaches no pin, and so small a move shifts a ramp by under one code";
 
 static const struct {
     uint8_t address, bits;
@@ -42,21 +53,21 @@ static const struct {
 } register_bits[] = {
     {0x00, 0x40, "sav-eav", NULL}, {0x00, 0x38, "formats", NULL}, {0x00, 0x04, "clamp", NULL},
     {0x00, 0x03, "timing", NULL}, {0x00, 0x80, "defaults", prohibited},
-    {0x01, 0x1B, "hpll", NULL}, {0x01, 0x60, "hpll", no_figure}, {0x01, 0x04, "hpll", analog_pin},
+    {0x01, 0x1B, "hpll", NULL}, {0x01, 0x60, "hpll", comparator}, {0x01, 0x04, analog, NULL},
     {0x01, 0x80, "defaults", prohibited},
-    {0x02, 0x40, "formats", NULL}, {0x02, 0x2E, "timing", NULL}, {0x02, 0x80, "hpll", analog_pin},
-    {0x02, 0x10, "timing", no_figure}, {0x02, 0x01, "defaults", prohibited},
-    {0x03, 0x80, "sav-eav", NULL}, {0x03, 0x75, "timing", NULL}, {0x03, 0x0A, "timing", needs_glitches},
+    {0x02, 0x40, "formats", NULL}, {0x02, 0x2E, "timing", NULL}, {0x02, 0x80, analog, NULL},
+    {0x02, 0x10, field, NULL}, {0x02, 0x01, "defaults", prohibited},
+    {0x03, 0x80, "sav-eav", NULL}, {0x03, 0x75, "timing", NULL}, {0x03, 0x0A, gates, NULL},
     {0x04, 0xFF, "timing", NULL}, {0x05, 0xFF, "timing", NULL}, {0x06, 0xFF, "timing", NULL},
     {0x07, 0xFF, "timing", NULL}, {0x08, 0xFF, "timing", NULL},
     {0x09, 0xE8, "timing", NULL}, {0x09, 0x02, "formats", NULL},
-    {0x09, 0x01, "sav-eav", NULL}, {0x09, 0x14, "timing", needs_glitches},
-    {0x0C, 0xFF, "clamp", NULL}, {0x0D, 0x0F, "clamp", NULL}, {0x0D, 0xF0, "clamp", fine_clamp},
-    {0x0E, 0xE1, "clamp", NULL}, {0x0E, 0x1E, "clamp", fine_clamp},
-    {0x0F, 0x1F, "timing", needs_glitches}, {0x0F, 0xE0, "defaults", prohibited},
-    {0x10, 0xFF, "timing", needs_glitches}, {0x11, 0xFF, "timing", needs_glitches},
-    {0x12, 0x7F, "sav-eav", no_figure}, {0x12, 0x80, "defaults", prohibited},
-    {0x13, 0x08, "sav-eav", NULL}, {0x13, 0xF0, "sav-eav", no_figure}, {0x13, 0x07, "defaults", prohibited},
+    {0x09, 0x01, "sav-eav", NULL}, {0x09, 0x14, gates, NULL},
+    {0x0C, 0xFF, "clamp", NULL}, {0x0D, 0x0F, "clamp", NULL}, {0x0D, 0xF0, window, NULL},
+    {0x0E, 0xE1, "clamp", NULL}, {0x0E, 0x1E, window, NULL},
+    {0x0F, 0x1F, gates, NULL}, {0x0F, 0xE0, "defaults", prohibited},
+    {0x10, 0xFF, gates, NULL}, {0x11, 0xFF, gates, NULL},
+    {0x12, 0x7F, field, NULL}, {0x12, 0x80, "defaults", prohibited},
+    {0x13, 0x08, "sav-eav", NULL}, {0x13, 0xF0, field, NULL}, {0x13, 0x07, "defaults", prohibited},
     {0x14, 0xF0, "hpll", NULL}, {0x14, 0x0C, "timing", NULL}, {0x14, 0x03, "defaults", prohibited},
     {0x17, 0xF0, "formats", NULL}, {0x17, 0x0F, "y-delay", NULL},
     {0x18, 0x80, "formats", NULL}, {0x18, 0x7F, "filters", NULL},
@@ -72,7 +83,9 @@ static const struct {
     uint8_t address, bits;
     const char *unseen;
 } hidden_defaults[] = {
-    {0x0E, 0xE0, "CLPWID acts only after a write to CLPSEL, which replaces these bits"},
+    {0x09, 0x04, "VGATE reaches a pin only after a write to VDOSELGT, which replaces VGSTA"},
+    {0x0E, 0xFE, "CLPWID acts only after a write to CLPSEL, which replaces these bits"},
+    {0x11, 0xFE, "VGTEDB acts only after a write to VGATEON, which replaces these bits"},
     {0x18, 0x12, "the filter then has a code that the datasheet calls invalid, with no stated effect"},
     {0x19, 0x18, "QDSEL acts only after a write to REG7 or REG8, which replaces it"},
 };
@@ -126,10 +139,12 @@ void tc58_list_faults(sim_catalogue *catalogue, const char *port)
         uint8_t bits = register_bits[i].bits;
         uint8_t default_bits = offer_hidden_defaults(catalogue, register_bits[i].address, bits);
         const char *suite = register_bits[i].suite;
+        bool own_defaults = suite == gates || suite == window || suite == field || suite == analog;
         sim_offer_register(catalogue, &(sim_register_faults){.address = register_bits[i].address,
                                                              .stuck_bits = bits,
                                                              .default_bits = default_bits,
                                                              .stuck_suite = suite,
+                                                             .default_suite = own_defaults ? suite : NULL,
                                                              .more_parts = suite,
                                                              .unseen = register_bits[i].unseen});
     }

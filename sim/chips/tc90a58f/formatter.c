@@ -156,7 +156,7 @@ static unsigned status_of(const tc58_chip *chip, int64_t line, unsigned h)
     bool f = pal ? number >= 313 : number < 4 || number >= 266;
     bool v = pal ? number < 23 || number > 623 || (number > 310 && number < 336)
                  : number < 20 || (number > 263 && number < 283);
-    f = f != tc58_get(chip, TC58_ODDETPO) && !chip->flaws.f_stuck;
+    f = tc58_is_second_field(chip, f) != tc58_get(chip, TC58_ODDETPO) && !chip->flaws.f_stuck;
     return sim_timing_status(f, v, h) ^ (unsigned)chip->flaws.protection_bit;
 }
 

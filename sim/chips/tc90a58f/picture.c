@@ -46,12 +46,12 @@ static void paint_bars(const tc58_chip *chip, int samples[SIM_CHANNELS][SIM_LONG
 static bool clamp(const tc58_chip *chip, double held[SIM_CHANNELS])
 {
     double clock = tc58_main_clock(chip);
-    double start = (tc58_counter_start(chip) + tc58_get(chip, TC58_CLPSTA)) / clock;
+    double start = (tc58_counter_start(chip) + tc58_get(chip, TC58_CLPSTA) + chip->clamp_clocks) / clock;
     double width = tc58_get(chip, TC58_CLPWID) / clock;
     bool pulses =
         tc58_get(chip, TC58_CLPSEL) && width > 0 && tc58_get(chip, TC58_CLPSTA) < chip->clock.line_clocks;
     if (chip->signal.raster && pulses && !tc58_get(chip, TC58_ADCLAPO))
-        sim_signal_mean(&chip->signal, start, width, 32, held);
+        sim_signal_mean(&chip->signal, start, width, tc58_get(chip, TC58_CLPWID), held);
     else if (chip->signal.raster)
         sim_signal_mean(&chip->signal, 0, chip->signal.line, 32, held);
     return pulses;

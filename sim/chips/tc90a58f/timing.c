@@ -20,12 +20,6 @@ static const struct {
     [4] = {1896, 1896, 1}, [7] = {1716, 1728, 1}, [12] = {1896, 1896, 2}, [15] = {1716, 1728, 2},
 };
 
-static bool has_hd(const tc58_chip *chip)
-{
-    sim_sync sync = chip->signal.sync;
-    return (sync == SIM_SYNC_SEPARATE || sync == SIM_SYNC_COMPOSITE) && !chip->flaws.hdin_open;
-}
-
 static bool vdin_active(const tc58_chip *chip)
 {
     return chip->signal.sync == SIM_SYNC_SEPARATE && !chip->flaws.vdin_open;
@@ -43,7 +37,7 @@ static unsigned clock_code(const tc58_chip *chip)
     return programmed && chip->cksel_code ? 0 : programmed | chip->cksel_code;
 }
 
-static tc58_clock aim(const tc58_chip *chip)
+static tc58_clock aim(const tc58_chip *chip, int pulses_in_line)
 {
     unsigned code = clock_code(chip);
     bool pal = tc58_get(chip, TC58_NTPAL);
@@ -62,7 +56,9 @@ static tc58_clock aim(const tc58_chip *chip)
     clock.line_clocks = (pal ? dividers[code].pal : dividers[code].ntsc) + (int)chip->flaws.divider_error;
     int comparator = tc58_get(chip, TC58_PCSEL);
     /* Nothing is wired to HREF. */
-    double target = has_hd(chip) && !tc58_get(chip, TC58_DIVSEL) ? clock.line_clocks / chip->signal.line : 0;
+    double target = chip->has_hd && !tc58_get(chip, TC58_DIVSEL)
+                        ? pulses_in_line * clock.line_clocks / chip->signal.line
+                        : 0;
     bool steady = (comparator == 0 || comparator == 3) && !chip->flaws.never_locks;
     clock.locks = steady && target >= VCO_LOWEST && target <= VCO_HIGHEST;
     clock.hertz = clock.locks ? target : fmin(fmax(target * (1 - UNLOCKED_ERROR), VCO_LOWEST), VCO_HIGHEST);
@@ -71,7 +67,9 @@ static tc58_clock aim(const tc58_chip *chip)
 
 void tc58_update(tc58_chip *chip)
 {
-    tc58_clock clock = aim(chip);
+    /* The filters count the clock that the HPLL would make of clean pulses. */
+    tc58_filter_inputs(chip, 0);
+    tc58_clock clock = aim(chip, tc58_filter_inputs(chip, aim(chip, 1).hertz));
     clock.settled = chip->clock.settled;
     if (clock.hertz != chip->clock.hertz)
         clock.settled = sim_seconds(chip->fixture) + chip->lock_lines * chip->signal.line;
@@ -105,7 +103,7 @@ double tc58_main_clock(const tc58_chip *chip)
 int tc58_counter_start(const tc58_chip *chip)
 {
     bool inverted = tc58_get(chip, tc58_get(chip, TC58_DIVHDSEL) ? TC58_HDPO : TC58_HDPOL);
-    bool trailing = has_hd(chip) && chip->signal.positive_h != inverted;
+    bool trailing = chip->has_hd && chip->signal.positive_h != inverted;
     return trailing ? (int)lround(sim_signal_sync_width(&chip->signal) * tc58_main_clock(chip)) : 0;
 }
 
@@ -122,6 +120,36 @@ static double hd_origin(const tc58_chip *chip)
     return chip->ticks.origin + (tc58_line_start(chip) + delay) / tc58_main_clock(chip);
 }
 
+static double hd_width(const tc58_chip *chip)
+{
+    return (tc58_get(chip, TC58_HDPW) + chip->flaws.hd_wide) / tc58_main_clock(chip);
+}
+
+/* Main clocks from HD to a stray pulse that resets the H counter in every line; 0 if none does. */
+static int stray_reset(const tc58_chip *chip)
+{
+    const sim_stray *stray = &chip->filtered.insertion.stray;
+    if (!chip->has_hd || !tc58_get(chip, TC58_DIVHDSEL) || stray->wire != SIM_ON_HD ||
+        stray->line != SIM_EVERY_LINE || stray->at <= sim_signal_sync_width(&chip->signal))
+        return 0;
+    return (int)lround(fmod(stray->at, chip->signal.line) * tc58_main_clock(chip));
+}
+
+/* An H counter that is reset twice a line reaches HDSTA after either reset, both or neither. */
+static bool twice_counted_hd(const tc58_chip *chip, double time, double *until)
+{
+    double clock = tc58_main_clock(chip), line = chip->signal.line;
+    const double resets[] = {0, stray_reset(chip) / clock, line};
+    bool asserted = false;
+    for (size_t i = 0; i + 1 < SIM_COUNT(resets); i++) {
+        double ends = INFINITY;
+        if (tc58_get(chip, TC58_HDSTA) / clock < resets[i + 1] - resets[i])
+            asserted |= sim_pulse_train(time, hd_origin(chip) + resets[i], line, hd_width(chip), &ends);
+        *until = fmin(*until, ends);
+    }
+    return asserted;
+}
+
 /* With HRESVAR, an H counter that is shorter than the line starts again before the next HD resets it. */
 static bool counted_hd(const tc58_chip *chip, double time, double *until)
 {
@@ -131,8 +159,7 @@ static bool counted_hd(const tc58_chip *chip, double time, double *until)
         return false;
     double start = origin + floor((time - origin) / line) * line;
     double period = count < chip->clock.line_clocks ? count / clock : 2 * line;
-    bool asserted = sim_pulse_train(time, start, period,
-                                    (tc58_get(chip, TC58_HDPW) + chip->flaws.hd_wide) / clock, until);
+    bool asserted = sim_pulse_train(time, start, period, hd_width(chip), until);
     *until = fmin(*until, start + line);
     return asserted;
 }
@@ -145,16 +172,23 @@ static bool counted_vd(const tc58_chip *chip, double time, double *until)
                                              : 525;
     bool each_frame = tc58_get(chip, TC58_VRNMOD) && tc58_get(chip, TC58_INTER);
     double frame = tc58_has_vd(chip) ? chip->signal.line * chip->signal.raster->lines : lines * line;
-    return sim_pulse_train(time, hd_origin(chip), each_frame ? frame : frame / 2, INTERNAL_VD_LINES * line,
-                           until);
+    double origin = hd_origin(chip) - tc58_v_counter_lead(chip) * line;
+    if (tc58_is_second_field(chip, false))
+        origin += frame / 2;
+    return sim_pulse_train(time, origin, each_frame ? frame : frame / 2, INTERNAL_VD_LINES * line, until);
 }
 
-typedef bool sync_wire(const struct sim_signal *signal, double time, double *until);
+typedef bool sync_wire(const tc58_chip *chip, double time, double *until);
+
+static bool filtered_hd(const tc58_chip *chip, double time, double *until)
+{
+    return sim_signal_hsync_wire(&chip->filtered, time, until);
+}
 
 static bool passed_through(const tc58_chip *chip, sync_wire *wire, double time, double *until)
 {
     double delay = (THROUGH_DELAY + chip->flaws.through_late) / tc58_main_clock(chip);
-    bool level = wire(&chip->signal, time - delay, until);
+    bool level = wire(chip, time - delay, until);
     *until += delay;
     return level;
 }
@@ -162,16 +196,15 @@ static bool passed_through(const tc58_chip *chip, sync_wire *wire, double time, 
 static bool hdout(const tc58_chip *chip, double time, double *until)
 {
     if (!tc58_get(chip, TC58_HDSELB))
-        return !counted_hd(chip, time, until);
-    return (has_hd(chip) && passed_through(chip, sim_signal_hsync_wire, time, until)) !=
-           tc58_get(chip, TC58_HDPO);
+        return !(stray_reset(chip) ? twice_counted_hd : counted_hd)(chip, time, until);
+    return (chip->has_hd && passed_through(chip, filtered_hd, time, until)) != tc58_get(chip, TC58_HDPO);
 }
 
 static bool vdout(const tc58_chip *chip, double time, double *until)
 {
     if (tc58_get(chip, TC58_VNSOFF) || tc58_get(chip, TC58_VRNMOD) || tc58_get(chip, TC58_VDOSEL))
         return !counted_vd(chip, time, until);
-    return (vdin_active(chip) && passed_through(chip, sim_signal_vsync_wire, time, until)) !=
+    return (vdin_active(chip) && passed_through(chip, tc58_gated_vd, time, until)) !=
            tc58_get(chip, TC58_VDPO);
 }
 

@@ -17,7 +17,7 @@ const tvp_model tvp70025i_model = {1.8, 9e6, 90e6, 5e6, 7e6, {{27e6, {54, 189}},
 static const sim_wiring wiring[] = {
     {"reset", "RESETB", "AD6"},  {"pwdn", "PWDN", "AD3"},     {"pull", "PULL", "AC0"},
     {"route0", "ROUTE0", "AC1"}, {"route1", "ROUTE1", "AC2"}, {"power", "POWER", "AC3"},
-    {NULL, NULL, NULL},
+    {"coast", "COAST", "AC4"},   {NULL, NULL, NULL},
 };
 
 void tvp_update(tvp_chip *chip)
@@ -57,6 +57,13 @@ static void on_control_pin(void *context, bool level)
     chip->route = sim_net_level(chip->route_nets[1]) << 1 | sim_net_level(chip->route_nets[0]);
     chip->outputs.pulled_high = sim_net_level(chip->pull) ? UINT64_MAX : 0;
     tvp_update(chip);
+}
+
+static void on_coast(void *context, bool level)
+{
+    tvp_chip *chip = context;
+    tvp_sync_coast_edge(chip, level, sim_seconds(chip->fixture));
+    on_control_pin(chip, level);
 }
 
 static void draw_lots(tvp_chip *chip)
@@ -99,6 +106,7 @@ static void *create(sim_fixture *fixture, const tvp_model *model)
     chip->pull = sim_control_pin(fixture, "PULL", on_control_pin, chip);
     chip->route_nets[0] = sim_control_pin(fixture, "ROUTE0", on_control_pin, chip);
     chip->route_nets[1] = sim_control_pin(fixture, "ROUTE1", on_control_pin, chip);
+    sim_control_pin(fixture, "COAST", on_coast, chip);
     sim_reset_attach(fixture, "RESETB", false, on_reset, chip);
     sim_wire_all(fixture, wiring);
     return chip;

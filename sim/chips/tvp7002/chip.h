@@ -50,7 +50,7 @@ typedef struct {
     double slow_start, slow_reset, reset_skips_from, pwdn_dead, fcpd_dead, fcpd_forgets, no_increment,
         writable_status, repeated_start, leak;
     double hsync_open[2], vsync_open[2], sog_open[3], sog_mux_stuck, sync_mux_stuck, detect_stuck,
-        polarity_inverted[2], line_count, clock_count, hsync_width, vsync_width, scan_inverted, reference,
+        polarity_inverted[3], line_count, clock_count, hsync_width, vsync_width, scan_inverted, reference,
         ext_clk_open, separator_dead, vsout_erratic, vsout_late, hsout_width, hsout_late, field_stuck,
         sync_polarity_ignored, line_count_wobble, sync_dropout;
     double never_locks, divider_error, vco_dead[4], vco_top, slow_lock, div2_dead, coast_dead, phase_stuck,
@@ -124,7 +124,9 @@ typedef struct {
     struct sim_waveform waveform;
     bool running; /* powered, out of reset and not powered down */
     tvp_sync sync, sync_shown;
-    double sync_valid_at; /* until then the status registers hold sync_shown */
+    double sync_valid_at;                  /* until then the status registers hold sync_shown */
+    double coast_changed, coast_lasted[2]; /* the pin's last edge, and its last time at each level */
+    bool coast_active_low;
     tvp_pll pll;
     tvp_channel channels[SIM_CHANNELS];
     double alc_since, alc_decay; /* what is left of an error after each line */
@@ -147,6 +149,7 @@ bool tvp_bit(const tvp_chip *chip, uint8_t address, int bit);
 void tvp_update(tvp_chip *chip);
 
 /* sync.c */
+void tvp_sync_coast_edge(tvp_chip *chip, bool level, double now);
 void tvp_sync_update(tvp_chip *chip, double now);
 uint8_t tvp_sync_register(const tvp_chip *chip, uint8_t address, double time);
 

@@ -30,6 +30,7 @@ static const sim_flaw behaviours[] = {
     {"sync-always-detected", FLAW(detect_stuck), 1, "sync", "14h,sync", "idle sync inputs read as active"},
     {"hsync-polarity-wrong", FLAW(polarity_inverted[0]), 1, "sync", "14h,sync", "HSYNC's polarity is misread"},
     {"vsync-polarity-wrong", FLAW(polarity_inverted[1]), 1, "sync", "14h,sync", "VSYNC's polarity is misread"},
+    {"coast-polarity-wrong", FLAW(polarity_inverted[2]), 1, "custom-sync", "14h,COAST,sync", "COAST's polarity is misread"},
     {"line-count-off", FLAW(line_count), 2, "sync", "37h,sync", "two lines too many are counted in a frame"},
     {"clock-count-off", FLAW(clock_count), 4, "sync", "39h,sync", "four clocks too many are counted in a line"},
     {"hsync-width-off", FLAW(hsync_width), 5, "sync", "3Bh,sync", "HSYNC reads five clocks too wide"},
@@ -178,30 +179,40 @@ static void offer_channel(sim_catalogue *catalogue, unsigned channel)
     sim_offer_converter(catalogue, colour);
 }
 
+/* The status bits that no standard format sets. */
+static unsigned rarely_set(uint8_t address)
+{
+    static const uint8_t bits[TVP_COUNT_REGISTERS] = {
+        [1] = 0x48, /* Macrovision, and 2048 lines */
+        [3] = 0x08, /* 2048 clocks */
+        [4] = 0x80, /* 128 clocks */
+        [5] = 0x18, /* 8 lines */
+    };
+    return address >= TVP_COUNTS && address < TVP_COUNTS + TVP_COUNT_REGISTERS ? bits[address - TVP_COUNTS]
+                                                                               : 0;
+}
+
 static void offer_status(sim_catalogue *catalogue, uint8_t address)
 {
     bool alc = address >= TVP_ALC_LSBS && address <= TVP_ALC_MSBS;
     sim_register_faults faults = {.address = address, .stuck_suite = alc ? "alc" : "sync"};
-    unsigned reserved = tvp_registers[address].reserved_bits, idle = 0;
+    unsigned reserved = tvp_registers[address].reserved_bits, rare = rarely_set(address);
     faults.more_parts = faults.stuck_suite;
-    if (address == TVP_COUNTS + 1) /* Macrovision, and 2048 lines */
-        idle = 0x48;
-    else if (address == TVP_COUNTS + 3) /* 2048 clocks */
-        idle = 0x08;
-    else if (address == TVP_COUNTS + 4) /* 128 clocks */
-        idle = 0x80;
-    else if (address == TVP_COUNTS + 5) /* 8 lines */
-        idle = 0x18;
-    sim_offer_fixed_bits(catalogue, faults, idle, 0,
-                         "a gap in the model: only a custom format or Macrovision sets it");
     unsigned icpd = address == TVP_SYNC_STATUS;
-    faults.stuck_bits = 0xFF & ~reserved & ~idle & ~icpd;
+    faults.stuck_bits = 0xFF & ~reserved & ~rare & ~icpd;
     sim_offer_register(catalogue, &faults);
+    sim_register_faults custom = {.address = address,
+                                  .stuck_bits = icpd,
+                                  .stuck_suite = "custom-sync",
+                                  .more_parts = "sync,custom-sync"};
+    sim_offer_register(catalogue, &custom);
+    for (unsigned bit = 0; bit < 8; bit++)
+        if (rare >> bit & 1) {
+            sim_offer_stuck_bit(catalogue, &custom, bit, false);
+            sim_offer_stuck_bit(catalogue, &faults, bit, true);
+        }
     faults.stuck_bits = reserved;
     faults.unseen = "the datasheet gives a reserved status bit no value";
-    sim_offer_register(catalogue, &faults);
-    faults.stuck_bits = icpd;
-    faults.unseen = "the datasheet gives ICPD no value while nothing drives COAST";
     sim_offer_register(catalogue, &faults);
 }
 
@@ -216,7 +227,8 @@ static void offer_register(sim_catalogue *catalogue, uint8_t address)
     sim_register_faults faults = {.address = address, .stuck_bits = 0xFF & ~fixed, .default_bits = 0xFF};
     sim_offer_register(catalogue, &faults);
     faults = (sim_register_faults){.address = address, .stuck_suite = "defaults"};
-    sim_offer_fixed_bits(catalogue, faults, fixed, facts->initial, "the bit may never hold anything else");
+    sim_offer_fixed_bits(catalogue, faults, fixed, facts->initial,
+                         "the datasheet allows the bit no other value");
     /* Addresses that differ in one bit. */
     for (unsigned line = 1; facts->kind == TVP_CONTROL && line < TVP_REGISTERS; line <<= 1) {
         unsigned other = address ^ line;
@@ -240,7 +252,8 @@ static void offer_pins(sim_catalogue *catalogue)
     sim_offer_flaws(
         catalogue, &(sim_flaw){"bridge:DATACLK+B9", 0, 0, "video", "DATACLK,B9", "DATACLK and B9 are joined"},
         1);
-    static const char *const pwdn[] = {"PWDN"};
+    static const char *const pwdn[] = {"PWDN"}, *const coast[] = {"COAST"};
+    sim_offer_pins(catalogue, &(sim_pin_faults){coast, 1, "custom-sync", false, false, "14h", NULL});
     sim_offer_pins(catalogue, &(sim_pin_faults){pwdn, 1, "reset", false, false, NULL, NULL});
     sim_offer_i2c(catalogue, "defaults", "I2CA");
     sim_offer_reset(catalogue, "RESETB", NULL);
@@ -261,7 +274,7 @@ void tvp_list_faults(sim_catalogue *catalogue, const tvp_model *model)
         {fast ? "pll-top-rate:161" : "pll-top-rate:88", SIM_BOARD_FAULT, "pll", "pll,03h",
          "the VCO cannot pass this many MHz, just short of the table's fastest row", NULL, true},
         {"supply-leak:0.05", SIM_BOARD_FAULT, "power", "power", "each rail leaks this many amperes",
-         "the datasheet gives only typical currents", true},
+         "the datasheet gives typical currents, and no maximum", true},
     };
     sim_offer_all(catalogue, sized, SIM_COUNT(sized));
 }

@@ -122,9 +122,10 @@ static uint8_t status_of(const tvp_chip *chip, const tvp_sync *sync)
         (!sync->hsync_wire || chip->signal.positive_h) != (chip->flaws.polarity_inverted[0] > 0);
     bool positive_v =
         (!sync->vsync_wire || chip->signal.positive_v) != (chip->flaws.polarity_inverted[1] > 0);
+    bool positive_coast = !chip->coast_active_low != (chip->flaws.polarity_inverted[2] > 0);
     return (uint8_t)(sync->hsync_wire * HSD | takes_green(chip, sync) * AHS | positive_h * IHSPD |
                      sync->vsync_wire * VSD | sync->separated * AVS | positive_v * VSPD | sync->green * SOGD |
-                     ICPD | (chip->flaws.detect_stuck ? HSD | VSD | SOGD : 0));
+                     positive_coast * ICPD | (chip->flaws.detect_stuck ? HSD | VSD | SOGD : 0));
 }
 
 static int counted(double count, int most)
@@ -147,8 +148,17 @@ static void count(const tvp_chip *chip, tvp_sync *sync)
     int lines = sync->erratic ? 1 : counted(raster->lines + flaws->line_count, 0xFFF);
     bool progressive = raster->interlaced == (flaws->scan_inverted > 0);
     sync->counts[0] = (uint8_t)lines;
-    sync->counts[1] = (uint8_t)(lines >> 8 | progressive << 5);
+    sync->counts[1] = (uint8_t)(lines >> 8 | progressive << 5 | sim_signal_is_protected(signal) << 6);
     sync->counts[5] = (uint8_t)(sync->erratic ? 0 : counted(raster->v_sync + flaws->vsync_width, 0x1F));
+}
+
+/* The level that lasted less of the last whole period is the active one. */
+void tvp_sync_coast_edge(tvp_chip *chip, bool level, double now)
+{
+    chip->coast_lasted[!level] = now - chip->coast_changed;
+    chip->coast_changed = now;
+    if (chip->coast_lasted[level] > 0)
+        chip->coast_active_low = chip->coast_lasted[false] < chip->coast_lasted[true];
 }
 
 void tvp_sync_update(tvp_chip *chip, double now)

@@ -27,7 +27,7 @@ describe("the virtual video generator", function()
 
   it("puts out an edited format, and keeps the last one if the edits conflict", function()
     scenario("tvp7002", function(rig)
-      rig.write(0x1A, 0x0A)
+      rig.write(0x0E, 0x52, 0x1A, 0x0A)
       local function counts()
         rig.wait(0.5)
         return { rig.read(0x37, 2), rig.read(0x39, 2), rig.read(0x3B), rig.read(0x3C) }

@@ -91,6 +91,19 @@ function rig.show(format, image, more)
   return tonumber(rig.source("HRAT?"))
 end
 
+function rig.insert(options)
+  local command = { os.getenv("BACKPORCH_SIM_PROGRAM"), "source" }
+  for word in options:gmatch("%S+") do
+    command[#command + 1] = word
+  end
+  local running = process.spawn(command)
+  running:wait(20)
+  running:stop()
+  if running.status ~= 0 then
+    error(running.err, 0)
+  end
+end
+
 function rig.count(input)
   return tonumber(rig.scpi("counter", ("MEAS:FREQ? 1e8,1,(@%d)"):format(input or 1)))
 end
