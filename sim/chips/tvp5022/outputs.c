@@ -208,7 +208,7 @@ static const uint32_t *common_line(tvp5022 *chip, int64_t slot, int number)
     return frame->lines[kind];
 }
 
-static void render_line(tvp5022 *chip, int64_t slot, uint32_t *line)
+static void render_line(tvp5022 *chip, int64_t slot, uint32_t *restrict line)
 {
     const tvp5022_raster *raster = &chip->frame.raster;
     int lines = raster->standard->lines, number = sim_line_at(lines, slot).number;
@@ -234,10 +234,11 @@ static void render(void *context, int64_t first_tick, size_t count, uint32_t wan
     int64_t total = 2 * chip->frame.raster.pixels;
     size_t offset = (size_t)sim_wrap(first_tick, total);
     for (int64_t slot = (first_tick - (int64_t)offset) / total; count > 0; slot++, offset = 0) {
-        uint32_t *line = chip->frame.rendered;
         size_t part = (size_t)total - offset < count ? (size_t)total - offset : count;
+        uint32_t *line = part == (size_t)total ? words : chip->frame.rendered;
         render_line(chip, slot, line);
-        memcpy(words, line + offset, part * sizeof *words);
+        if (line != words)
+            memcpy(words, line + offset, part * sizeof *words);
         words += part;
         count -= part;
     }

@@ -197,8 +197,10 @@ void tvp5022_picture(const tvp5022 *chip, const tvp5022_raster *raster, tvp5022_
     unsigned format = chip->applied[TVP_OUTPUTS];
     bool dark = kind == TVP_BLANKED || !raster->locked;
     picture_line line = {0};
-    decode_luma(chip, raster, dark, &line);
-    decode_chroma(chip, raster, dark || kind == TVP_LUMA_ONLY, &line);
+    if (kind != TVP_BLANKED && !(format & ADC_BYPASS)) {
+        decode_luma(chip, raster, dark, &line);
+        decode_chroma(chip, raster, dark || kind == TVP_LUMA_ONLY, &line);
+    }
     int sited = (format & (TVP_8_BIT | TVP_12_BIT)) == TVP_12_BIT ? ~3 : ~1;
     for (int tick = 0; tick < 2 * raster->active; tick++) {
         int pixel = tick / 2;
