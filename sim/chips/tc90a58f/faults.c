@@ -44,7 +44,7 @@ static const sim_flaw behaviours[] = {
     {"apclk-never-inverts", FLAW(apclk_never_inverts), 1, analog, "APCLK,01h", "CKPOL acts on CKOUT alone"},
 };
 
-static const char comparator[] = "the datasheet names the phase comparators, prohibits the other codes, and says how none differs";
+static const char comparator[] = "the datasheet does not say how PC3, or a prohibited code, differs from PC2";
 static const char prohibited[] = "the bit is to be left at 0, and has no stated effect";
 
 static const struct {
