@@ -63,7 +63,7 @@ const char *sim_adapter_url(const sim_fixture *fixture, unsigned channel);
  * if it is asserted at power-up, the callback follows `power`. */
 void sim_reset_attach(sim_fixture *fixture, const char *net, bool active_level, sim_edge_callback *callback,
                       void *context);
-void sim_offer_reset(sim_catalogue *catalogue, const char *net, const char *held_unseen);
+void sim_offer_reset(sim_catalogue *catalogue, const char *net);
 
 bool sim_powered(const sim_fixture *fixture);
 double sim_volts(const sim_fixture *fixture, unsigned rail);

@@ -53,12 +53,12 @@ void sim_reset_attach(sim_fixture *fixture, const char *net, bool active_level, 
     sim_listen(fixture, on_change, line);
 }
 
-void sim_offer_reset(sim_catalogue *catalogue, const char *net, const char *held_unseen)
+void sim_offer_reset(sim_catalogue *catalogue, const char *net)
 {
     const sim_fault_entry faults[] = {
         {"dead-reset", SIM_BOARD_FAULT, "reset", net, "The reset line does not reach the chip", NULL, false},
-        {"reset-held", SIM_BOARD_FAULT, "reset", net, "Something on the board keeps the chip in reset",
-         held_unseen, false},
+        {"reset-held", SIM_BOARD_FAULT, "reset", net, "Something on the board keeps the chip in reset", NULL,
+         false},
     };
     sim_offer_all(catalogue, faults, SIM_COUNT(faults));
 }

@@ -174,7 +174,7 @@ static void list_faults(sim_catalogue *catalogue, const char *port)
                                                 "The register pointer does not move on", NULL, false});
     sim_offer_i2c(catalogue, "access", "address,SDA");
     if (map->reset_net)
-        sim_offer_reset(catalogue, map->reset_net, NULL);
+        sim_offer_reset(catalogue, map->reset_net);
 }
 
 const sim_board sim_generic_board = {

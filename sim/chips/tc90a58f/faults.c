@@ -116,7 +116,7 @@ static void offer_pins(sim_catalogue *catalogue)
     for (size_t i = 0; i < SIM_COUNT(groups); i++)
         sim_offer_pins(catalogue, &groups[i]);
     sim_offer_i2c(catalogue, "address", NULL);
-    sim_offer_reset(catalogue, "RESN", NULL);
+    sim_offer_reset(catalogue, "RESN");
 }
 
 /* Offers those of these wrong defaults that cannot be seen, and returns the others. */

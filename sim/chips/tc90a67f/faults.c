@@ -113,6 +113,6 @@ void tc90a67f_list_faults(sim_catalogue *catalogue, const char *port)
     sim_offer_pins(catalogue, &(sim_pin_faults){fields, SIM_COUNT(fields), "sync", .bridges = true});
     sim_offer_pins(catalogue, &(sim_pin_faults){main_syncs, SIM_COUNT(main_syncs), "sync", .bridges = false});
     sim_offer_pins(catalogue, &(sim_pin_faults){pip, SIM_COUNT(pip), "pip", .bridges = false});
-    sim_offer_reset(catalogue, "RESET", NULL);
+    sim_offer_reset(catalogue, "RESET");
     sim_offer_i2c(catalogue, "access", NULL);
 }

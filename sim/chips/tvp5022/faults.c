@@ -268,7 +268,7 @@ static void offer_pins(sim_catalogue *catalogue)
     };
     for (size_t i = 0; i < SIM_COUNT(rows); i++)
         sim_offer_pins(catalogue, &rows[i]);
-    sim_offer_reset(catalogue, "RSTINB", NULL);
+    sim_offer_reset(catalogue, "RSTINB");
 }
 
 static void offer_vip(sim_catalogue *catalogue)

@@ -256,7 +256,7 @@ static void offer_pins(sim_catalogue *catalogue)
     sim_offer_pins(catalogue, &(sim_pin_faults){coast, 1, "custom-sync", false, false, "14h", NULL});
     sim_offer_pins(catalogue, &(sim_pin_faults){pwdn, 1, "reset", false, false, NULL, NULL});
     sim_offer_i2c(catalogue, "defaults", "I2CA");
-    sim_offer_reset(catalogue, "RESETB", NULL);
+    sim_offer_reset(catalogue, "RESETB");
 }
 
 void tvp_list_faults(sim_catalogue *catalogue, const tvp_model *model)
