@@ -8,7 +8,7 @@ return {
   datasheet = "TC90A58F (preliminary)",
   family = "tc90a58f",
   suites = { "address", "access", "reset", "hpll", "timing", "formats", "filters", "y-delay", "sav-eav", "clamp",
-    "ten-bit", "high-impedance", "defaults" },
+    "ten-bit", "high-impedance", "defaults", "noise-gates", "clamp-window", "field-id", "analog-pins" },
 
   ports = { i2c = { addresses = { 0x4C, 0x4D, 0x4E, 0x4F }, address_pins = { "TES0", "TES1" } } },
   pins = {
@@ -40,6 +40,9 @@ return {
       text = "From HDIN to HDOUT, less HDSTA; the datasheet has no figure for it" },
     count_offset = { min = -1, max = 1, ours = true, text = "A width or count may be one more or less than its code" },
     clamp_error = { min = -4, max = 4, unit = "LSB", section = "F14", ours = true },
+    output_low = { max = 0.4, unit = "V", section = "DC Characteristics" },
+    output_swing = { min = 2.0, unit = "V", section = "DC Characteristics", text = "VOH less VOL" },
+    apclk_swing = { min = 0.6, typical = 1, max = 1.4, unit = "V", section = "Pin 17", ours = true },
     luma_skew = { min = -2, max = 2, unit = "clocks", section = "F3", ours = true },
     misfit = { max = 5, unit = "%", section = "F2", ours = true,
       text = "Samples more than 4 LSB from the same picture in 4:4:4" },

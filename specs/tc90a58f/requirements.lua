@@ -1,6 +1,5 @@
 -- The datasheet's testable statements. "F5" is section 5 of its "Functions".
-local SCOPE = "It needs an oscilloscope; a logic analyser has neither the resolution nor the threshold accuracy"
-local NOISE = "It needs noise pulses on the sync inputs, which the source drivers cannot ask for"
+local SCOPE = "It needs calibrated probes and the stated load on each pin, which a board does not offer"
 local SILENT = "The datasheet does not say what the pins do differently"
 local TYPICAL = "Only a typical figure is given, and it needs a source more exact than the converter"
 
@@ -21,8 +20,9 @@ return {
   { id = "hpll.divider", section = "01h", text = "DIVSEL takes the reference from HREF" },
   { id = "hpll.polarity", section = "01h, AC Characteristics", text = "CKPOL inverts CKOUT against the data" },
   { id = "hpll.comparator", section = "01h", text = "PCSEL chooses the phase comparator", untestable = SILENT },
-  { id = "hpll.apclk", section = "01h", text = "OUTSEL sets APCLK's swing", untestable = SCOPE },
-  { id = "hpll.jitter", section = "Note 8", text = "Jitter is typically 6 to 8 ns", untestable = SCOPE },
+  { id = "hpll.apclk", section = "01h", text = "APCLK rests low, and OUTSEL sets its swing" },
+  { id = "hpll.jitter", section = "Note 8", text = "Jitter is typically 6 to 8 ns",
+    untestable = "Only a typical figure is given, and it depends on the board" },
 
   { id = "hd.position", section = "F5", text = "HDSTA and HDPW set HDOUT's start and width" },
   { id = "hd.polarity", section = "02h", text = "HDPQO inverts HDOUT" },
@@ -33,9 +33,9 @@ return {
   { id = "vd.through", section = "F6", text = "VDOUT is VDIN 15 clocks later, with the polarity of VDPO and VDPQO" },
   { id = "vd.internal", section = "F6, 02h, 03h, 09h", text = "VD can be made inside, each field or each frame" },
   { id = "vd.length", section = "00h, 08h", text = "A frame has 525 or 625 lines, or as many as VRTMG says" },
-  { id = "vd.counter-reset", section = "02h", text = "VCNTCR moves the V counter's reset", untestable = SILENT },
-  { id = "sync.spikes", section = "F9", text = "Pulses under 8 clocks, or under 1, are ignored", untestable = NOISE },
-  { id = "sync.gate", section = "F10", text = "The VD gate rejects pulses within a field", untestable = NOISE },
+  { id = "vd.counter-reset", section = "02h", text = "VCNTCR moves the V counter's reset" },
+  { id = "sync.spikes", section = "F9", text = "Pulses under 8 clocks, or under 1, are ignored" },
+  { id = "sync.gate", section = "F10", text = "The VD gate rejects pulses within a field" },
 
   { id = "formats.inputs", section = "F2, F15", text = "AIN_Y, AIN_I and AIN_Q come out as Y, Cb and Cr" },
   { id = "formats.pins", section = "Pin Functions", text = "Each data pin carries its own bit" },
@@ -55,11 +55,12 @@ return {
   { id = "r656.position", section = "F7, 03h", text = "EAV goes with HDOUT, or 32 or 24 clocks before it" },
   { id = "r656.blanking", section = "09h", text = "Words between EAV and SAV are 80h and 10h, unless REGF2 is set" },
   { id = "r656.field", section = "13h", text = "ODDETPO exchanges odd and even fields" },
-  { id = "r656.field-point", section = "12h", text = "ODEV sets where fields are told apart", untestable = SILENT },
+  { id = "r656.field-point", section = "12h", text = "ODEV sets where fields are told apart" },
   { id = "bars", section = "F4", text = "BAR gives colour bars in R656 and both R601 formats" },
 
   { id = "clamp.levels", section = "F14, 00h", text = "Y clamps to 16, and Cb and Cr to 128 or with RGBC to 16" },
   { id = "clamp.pulse", section = "F11", text = "CLPSTA and CLPWID place the internal clamp pulse" },
+  { id = "clamp.fine", section = "0Dh, 0Eh", text = "Their lowest bits move it by single clocks" },
   { id = "clamp.source", section = "0Ch, 0Eh", text = "CLPSEL chooses the clamp pulse, and ADCLAPO its polarity" },
   { id = "ten-bit", section = "F13", text = "With M10B, Y and Cb come out with 10 bits" },
   { id = "outputs.unused", section = "F2", text = "Pins that a format does not use are in high impedance" },
@@ -69,7 +70,7 @@ return {
   { id = "adc.band", section = "ADC Block", text = "The input is 1 dB down at 10 MHz", untestable = TYPICAL },
   { id = "adc.range", section = "ADC Block", text = "The range is 0.3 to 0.7 of VDD, to within 50 mV",
     untestable = "The inputs are AC-coupled and clamped, so a board shows no absolute voltage" },
-  { id = "dac.power-down", section = "02h", text = "DAPWDN stops the test DAC", untestable = SCOPE },
+  { id = "dac.power-down", section = "02h", text = "DAPWDN stops the DAC, and with it APCLK" },
   { id = "dc.levels", section = "DC Characteristics", text = "Logic levels and input currents", untestable = SCOPE },
   { id = "dc.current", section = "DC Characteristics", text = "The chip typically draws 200 mA",
     untestable = "Only a typical figure is given" },

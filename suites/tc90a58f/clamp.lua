@@ -9,7 +9,7 @@ local suite = require("backporch").suite("clamp", { description = "Clamp levels 
 
 local INPUTS = { Y = "AIN_Y", Cb = "AIN_I", Cr = "AIN_Q" }
 local ON_RAMP = { clpsta = 288, clpwid = 32 }
--- Lower bits move the level by less than one code.
+-- Lower bits move the level by less than one code; clamp-window has them.
 local LOWEST_BIT = 4
 
 for rgbc, signal in pairs { [0] = "ypbpr", "rgb" } do
@@ -31,11 +31,11 @@ end
 --- Raises one bit of a field, and judges how far along the ramp that moves black.
 ---@param rig Rig
 ---@param name string
----@param weight integer
+---@param position integer
 ---@param share number[] the least and the most of the weight by which it should move
 ---@param readings table<string, number> so far, by settings
-local function judge_bit(rig, name, weight, share, readings)
-  local low, moved = ON_RAMP[name], nil
+local function judge_bit(rig, name, position, share, readings)
+  local low, weight, moved = ON_RAMP[name], 2 ^ position, nil
   while bit.band(low, weight) ~= 0 do
     low = low + 2 ^ LOWEST_BIT
   end
@@ -53,18 +53,16 @@ local function judge_bit(rig, name, weight, share, readings)
     moved = read(low, attempt > 1) - read(low + weight, attempt > 1)
     return moved >= limits.min and moved <= limits.max
   end)
-  for _, part in ipairs(suite.spec:field(name).parts) do
-    limits.part = weight >= 2 ^ part.offset and not limits.part and { "clamp", part.register.label } or limits.part
-  end
+  limits.part = { "clamp", rig:holder(name, position) }
   rig.t:measure(("black's move with %d more in %s"):format(weight, name:upper()), moved, limits)
 end
 
 suite:test("CLPSTA and CLPWID place the pulse", { covers = "clamp.pulse" }, function(t, dut)
   local rig, readings = Rig.start(t, dut, { pattern = "ramp", codes = Rig.LONG_LINE }), {}
   for position = LOWEST_BIT, 10 do
-    judge_bit(rig, "clpsta", 2 ^ position, { 0.5, 1.5 }, readings)
+    judge_bit(rig, "clpsta", position, { 0.5, 1.5 }, readings)
     -- A slow clamp holds the middle of its pulse at black, and a fast one the end.
-    judge_bit(rig, "clpwid", 2 ^ position, { 0.25, 1.5 }, readings)
+    judge_bit(rig, "clpwid", position, { 0.25, 1.5 }, readings)
   end
 end)
 

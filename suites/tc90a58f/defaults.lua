@@ -109,7 +109,6 @@ local function black(rig)
   return { ["the ramp's time above black"] = about(clamp.time_above_black(rig), 3) }
 end
 
-local FREE = { vrnmod = 1, vdosel = 1, vnsoff = 1, inter = 1 }
 local BARS, RAMP = { pattern = "bars", codes = Rig.ALL_PHASES }, { pattern = "ramp", codes = Rig.LONG_LINE }
 local LONG, R601 = { codes = Rig.LONG_LINE }, { codes = Rig.R601, pattern = "bars" }
 
@@ -121,8 +120,8 @@ local VIEWS = {
   { "the sources of HD and VD", { codes = UNSTRAPPED }, { hrtmg = 0x155, hdpo = 1, hdsta = 400 }, both_syncs },
   { "HDIN's polarity", {}, { divhsel = 1 }, hd },
   { "the line's length", { codes = { 4, 7 } }, { hresvar = 1 }, line_length },
-  { "the frame's length", LONG, tables.merge(FREE, { vlinsel = 1, vdosel = 0 }), frame_length(525) },
-  { "the line standard", LONG, tables.merge(FREE, { vrtmg = 400 }), frame_length(525) },
+  { "the frame's length", LONG, tables.merge(Rig.FREE_FRAMES, { vlinsel = 1, vdosel = 0 }), frame_length(525) },
+  { "the line standard", LONG, tables.merge(Rig.FREE_FRAMES, { vrtmg = 400 }), frame_length(525) },
   { "VD each field", LONG, { vrnmod = 1, vdosel = 1 }, frame_length(262.5) },
   { "writes that act at once", {}, {}, updates },
   { "the picture", BARS, {}, bars },
@@ -137,29 +136,12 @@ local VIEWS = {
   { "the clamp's width", RAMP, { [0x0C] = 0x12, [0x0E] = 0x41 }, black },
 }
 
---- What must be written: the settings that are not defaults. Whole clamp registers replace the input's own clamp.
----@param rig Rig
----@param set table
----@return table
-local function changes(rig, set)
-  local written = tables.merge(rig.base, set)
-  for name, value in pairs(written) do
-    local field = type(name) == "string" and suite.spec:field(name)
-    if field and (value == field.default or (set[0x0E] and name:find("^clp"))) then
-      written[name] = nil
-    end
-  end
-  return written
-end
-
 for _, view in ipairs(VIEWS) do
   local name, request, set, observe = unpack(view)
   suite:test(name, function(t, dut)
     local rig = Rig.start(t, dut, request)
     local reference = observe == bars and picture.reference(rig) or nil
-    rig:expect(set)
-    presets.judge(t, dut, changes(rig, set), function()
-      rig:settle()
+    rig:judge_defaults(set, function()
       return observe(rig, reference)
     end)
   end)

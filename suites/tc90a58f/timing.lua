@@ -160,17 +160,15 @@ suite:test("VD can be made inside", { covers = "vd.internal" }, function(t, dut)
   end
 end)
 
-local FREE_FRAMES = { vrnmod = 1, vdosel = 1, vnsoff = 1, inter = 1 }
-
 suite:test("NTPAL or VRTMG sets the frame's length", { covers = "vd.length" }, function(t, dut)
   local rig = Rig.start(t, dut, { codes = Rig.LONG_LINE })
   for ntpal, lines in pairs { [0] = 525, 625 } do
-    rig:apply(tables.merge(FREE_FRAMES, { ntpal = ntpal, vrtmg = 400 }))
+    rig:apply(tables.merge(Rig.FREE_FRAMES, { ntpal = ntpal, vrtmg = 400 }))
     local limits = { near = lines, within = 0.3, unit = "lines" }
     t:measure("frame with NTPAL " .. ntpal, syncs.vd(rig, lines).period, blame("00h", "00h", "03h"), limits)
   end
   judge_codes(t, "vrtmg", LIMITS.count_offset, function(code)
-    rig:apply(tables.merge(FREE_FRAMES, { vlinsel = 1, vrtmg = code }))
+    rig:apply(tables.merge(Rig.FREE_FRAMES, { vlinsel = 1, vrtmg = code }))
     return syncs.vd(rig, code + 1).period - (code + 1)
   end)
 end)

@@ -35,6 +35,17 @@ describe("the TC90A58F", function()
     { "high-impedance/each control*", "stuck-bit:1Bh.4=0", "1Bh" },
     { "defaults/the clock and*", "wrong-default:06h.3", "06h" },
     { "defaults/the picture", "wrong-default:17h.0", "17h" },
+    { "noise-gates/HDDIRECT sets*", "stuck-bit:03h.1=1", "03h" },
+    { "noise-gates/VDDIRECT's*", "wrong-default:03h.3", "03h" },
+    { "noise-gates/VGATEON*", "stuck-bit:09h.4=1", "09h" },
+    { "noise-gates/VGSTA*", "stuck-bit:11h.1=0", "11h" },
+    { "noise-gates/*in 10h", "wrong-default:10h.3", "10h" },
+    { "clamp-window/the low*", "stuck-bit:0Eh.1=0", "0Eh" },
+    { "clamp-window/the default*", "wrong-default:0Dh.4", "0Dh" },
+    { "field-id/ODEV sets*", "stuck-bit:13h.4=1", "13h" },
+    { "field-id/VCNTCR moves*", "stuck-bit:02h.4=0", "02h" },
+    { "analog-pins/APCLK*", "stuck-bit:01h.2=1", "APCLK" },
+    { "analog-pins/CKPOL*", "apclk-never-inverts", "APCLK" },
   })
 
   it("does not blame the board for the analyser's edge, or for a wrong assumption", function()
@@ -52,6 +63,13 @@ describe("the TC90A58F", function()
       common.rewired("tc90a58f", 's/pins = .*/pins = { reset = "AD6" },/', "address", "hpll", "high-impedance")
     support.assert_status(0, result)
     support.assert_has(result.out, "the pull pin is not wired")
+  end)
+
+  it("skips the noise gates for a source without strays, and does not blame the board for a dead inserter", function()
+    support.assert_status(4, common.rewired("tc90a58f", "s/strays = [^}]*},//", "noise-gates"))
+    local result = common.rewired("tc90a58f", 's/inserter = \\{/& "true",/', "noise-gates")
+    support.assert_status(3, result)
+    support.assert_has(result.out, "stray pulses do not reach HDIN")
   end)
 
   it("is incomplete, not failed, with a small analyser", function()

@@ -2,6 +2,7 @@
 local edges = require("backporch.suites.common.support.edges")
 local errors = require("backporch.errors")
 local formats = require("backporch.formats")
+local presets = require("backporch.suites.common.support.presets")
 local tables = require("backporch.tables")
 
 ---@class Rig
@@ -9,6 +10,7 @@ local tables = require("backporch.tables")
 ---@field dut Device
 ---@field bench Bench
 ---@field format Format
+---@field private signal table what the source is asked for
 ---@field clocks integer CKOUT's cycles in a line
 ---@field frequency number CKOUT's, in Hz
 ---@field edge? "rising"|"falling" of CKOUT, on which the analyser reads
@@ -21,6 +23,8 @@ Rig.NEEDS = { "source", "capture" }
 Rig.PICTURE_NEEDS = { "source", "capture", "board:outputs_safe" }
 --- Clock codes, the best first. At 29.8 MHz the edges of the bars fall on every phase of a group of samples.
 Rig.ANY, Rig.R601, Rig.LONG_LINE, Rig.ALL_PHASES = { 7, 4, 0, 3, 1, 2 }, { 7 }, { 7, 4 }, { 4, 7, 0, 3, 1, 2 }
+--- A VD each frame, from the V counter running free.
+Rig.FREE_FRAMES = { vrnmod = 1, vdosel = 1, vnsoff = 1, inter = 1 }
 
 local STEADY_LINES = 24
 --- The benches whose `hd_edge` has been checked.
@@ -83,13 +87,15 @@ function Rig.new(t, dut, request)
   local self = setmetatable({ t = t, dut = dut, bench = bench, format = formats.get(row.format) }, Rig)
   self.clocks, self.frequency, self.base = row.clocks, row.clocks * self.format.line_rate, self:needed_for(row)
   self:expect {}
-  bench.source:show {
-    format = row.format,
-    sync = "separate",
-    pattern = request.pattern,
-    signal = request.pattern and (request.signal or "ypbpr"),
-  }
+  local signal = request.pattern and (request.signal or "ypbpr")
+  self.signal = { format = row.format, sync = "separate", pattern = request.pattern, signal = signal }
+  self:show {}
   return self
+end
+
+---@param custom table further keys for the source, such as those of a timing
+function Rig:show(custom)
+  self.bench.source:show(tables.merge(self.signal, custom))
 end
 
 ---@param t Checks
@@ -130,6 +136,36 @@ function Rig:apply(set)
   end
   self.dut:write(changes)
   self:settle()
+end
+
+--- The register that has a bit of a field.
+---@param name string
+---@param position integer
+---@return string?
+function Rig:holder(name, position)
+  for _, part in ipairs(self.dut.spec:field(name).parts) do
+    if position >= part.offset and position < part.offset + part.width then
+      return part.register.label
+    end
+  end
+end
+
+--- Judges the defaults of the registers that these settings leave alone. Whole clamp registers win over the base.
+---@param set table
+---@param observe fun(rig: Rig): Observation
+function Rig:judge_defaults(set, observe)
+  local written = tables.merge(self.base, set)
+  for name, value in pairs(written) do
+    local field = type(name) == "string" and self.dut.spec:field(name)
+    if field and (value == field.default or (set[0x0E] and name:find("^clp"))) then
+      written[name] = nil
+    end
+  end
+  self:expect(set)
+  presets.judge(self.t, self.dut, written, function()
+    self:settle()
+    return observe(self)
+  end)
 end
 
 --- Data changes just after CKOUT rises, so it is read as CKOUT falls.

@@ -104,6 +104,7 @@ end
 ---@field level 0|1 of its pulses
 ---@field period number lines
 ---@field from_input number clocks, the most between a pulse's start and that of one on VDIN
+---@field after_input number clocks, the mean by which its pulses start after the nearest on VDIN
 ---@field from_hdout number clocks, the least between a pulse's start and that of one on HDOUT
 ---@field resolution number clocks
 
@@ -126,6 +127,7 @@ function syncs.vd(rig, lines)
     level = level,
     period = (starts[1 + periods] - starts[1]) / periods / edges.period(hdout),
     from_input = distances({ starts[2] }, input)[1] * clocks,
+    after_input = edges.wrap(edges.delay({ starts[1], starts[2] }, input), edges.period(input)) * clocks,
     from_hdout = math.min(unpack(distances(starts, hdout))) * clocks,
     resolution = clocks,
   }
