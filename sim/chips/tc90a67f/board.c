@@ -15,10 +15,17 @@ static const struct {
     {0x0614, 0}, {0x0A0C, 0},     {0x0076, 0},      {0x0F21, 0x0030}, {0x8184, 0}, {0xC004, 0x0001},
     {0xA800, 0}, {0x6000, 0xE000}};
 
+static void will_change(void *board)
+{
+    tc90a67f *chip = board;
+    sim_outputs_will_change(&chip->outputs);
+    tc90a67f_memory_will_change(chip);
+}
+
 static void set_awake(tc90a67f *chip, bool awake)
 {
     bool as_the_map = sim_corner(chip->fixture, "presets of the bus map", 0, 0, 1) > 0.5;
-    sim_outputs_will_change(&chip->outputs);
+    will_change(chip);
     chip->awake = awake;
     for (unsigned i = 0; i < SIM_COUNT(controls); i++) {
         unsigned address = PIP_FIRST_CONTROL + i,
@@ -34,7 +41,9 @@ static void set_awake(tc90a67f *chip, bool awake)
 
 static void power(void *board, bool on)
 {
-    set_awake(board, on);
+    tc90a67f *chip = board;
+    set_awake(chip, on);
+    chip->memory.kept_count = 0;
 }
 
 static void reset_moved(void *board, bool asserted)
@@ -47,11 +56,6 @@ static void pipen_moved(void *board, bool level)
     tc90a67f *chip = board;
     sim_outputs_will_change(&chip->outputs);
     chip->pipen = level;
-}
-
-static void signal_will_change(void *board)
-{
-    sim_outputs_will_change(&((tc90a67f *)board)->outputs);
 }
 
 static void signal_changed(void *board, const sim_composite *broken)
@@ -81,7 +85,7 @@ static void store(tc90a67f *chip, unsigned address, unsigned word)
 {
     if (address < PIP_FIRST_CONTROL || address >= PIP_REGISTERS || tc90a67f_fault(chip, "writes-ignored"))
         return;
-    sim_outputs_will_change(&chip->outputs);
+    will_change(chip);
     chip->registers[address] = (uint16_t)sim_register_stuck(chip->fixture, address, word);
     tc90a67f_weigh_burst(chip);
 }
@@ -126,7 +130,7 @@ static void *create(sim_fixture *fixture, const char *port)
         .standard_mode = true, .addressed = addressed, .written = written, .read = read_byte};
     tc90a67f *chip = sim_allocate(sizeof *chip);
     (void)port;
-    chip->inputs.will_change = signal_will_change;
+    chip->inputs.will_change = will_change;
     chip->inputs.changed = signal_changed;
     chip->fixture = fixture;
     chip->low_byte_first = sim_option_is("byte-order", "high-first", "low-first");
@@ -134,6 +138,7 @@ static void *create(sim_fixture *fixture, const char *port)
     chip->reads_from_zero = sim_option_is("read", "subaddress", "no-subaddress");
     chip->first_character_high = sim_option_is("first-character", "low", "high");
     chip->settling = sim_corner(fixture, "settling", 0.05, 0.1, 0.25);
+    chip->scales = tc90a67f_draw_scales(fixture);
     chip->target = sim_i2c_attach(fixture, &callbacks, chip);
     tc90a67f_attach_outputs(chip);
 
@@ -172,7 +177,7 @@ static void describe(void *board, FILE *bench)
 static const sim_port ports[] = {{"i2c", NULL}, {NULL, NULL}};
 static const char *const options[] = {"byte-order", "auto-increment", "read", "first-character", NULL};
 static const sim_instrument *const instruments[] = {&sim_composite_source, &sim_composite_main_source,
-                                                    &sim_analyser, &sim_counter, NULL};
+                                                    &sim_analyser, &sim_counter, &sim_scope, NULL};
 
 const sim_board sim_tc90a67f_board = {.chip = "tc90a67f",
                                       .ports = ports,
@@ -182,6 +187,7 @@ const sim_board sim_tc90a67f_board = {.chip = "tc90a67f",
                                       .create = create,
                                       .power = power,
                                       .current = current,
-                                      .peek = peek,
+                                      .changed = will_change,
+.peek = peek,
                                       .describe = describe,
                                       .list_faults = tc90a67f_list_faults};

@@ -1,80 +1,119 @@
-/* What can be wrong with a TC90A67F board. Its control registers cannot be read, so most of their bits are
- * out of a digital bench's sight. */
+/* What can be wrong with a TC90A67F board. Its control registers cannot be read, so a bit can be seen only by
+ * what it does. */
 #include "chips/tc90a67f/chip.h"
 #include "decoder/catalogue.h"
 
-static const char analog[] = "it acts only on the analog outputs, which no instrument of the bench sees";
 static const char fixed[] = "the datasheet fixes this bit and gives it no function";
-static const char no_scale[] = "the datasheet gives it no scale, so any effect that it has could be right";
 static const char disputed[] = "the bus map and the register descriptions give different presets";
-static const char no_effect[] = "the datasheet names no effect of it on a digital pin or a status bit";
-static const char no_value[] = "the datasheet does not say what it reads for a clean signal";
+static const char unlocked_by_write[] =
+    "it acts only once another field of its register is changed, and that write replaces it";
+static const char beyond_range[] = "the datasheet's levels end at 63, so nothing says what setting it should do";
+static const char read_clock[] =
+    "the datasheet does not say which read clock is automatic, so it may be the one that PMDS's preset fixes";
+static const char slice_mode[] =
+    "SLVFIX's preset is disputed, and with auto-slice either level of this bit gives a suitable slice level";
+static const char pal_ident[] = "the datasheet names no pin or status bit that the PAL ident detector drives, and "
+                                "no sensitivity at which it must fail";
+
+/* Bits that act on the picture or a threshold. Where the datasheet gives no scale, a wrong default is the
+ * difference that writing the preset makes. */
+#define ACTS(address, bits, suite, parts) \
+    {address, bits, SIM_STUCK, suite, parts, NULL}, \
+    {address, bits, SIM_WRONG_DEFAULT | SIM_DEFAULT_LIKEWISE, "presets", parts, NULL}
+/* The same, for those whose default cannot be seen. */
+#define ACTS_ONCE_WRITTEN(address, bits, suite, why) \
+    {address, bits, SIM_STUCK, suite, suite, NULL}, {address, bits, SIM_WRONG_DEFAULT, suite, NULL, why}
+#define FIXED(address, bits, suite) {address, bits, SIM_ALL_WAYS, suite, NULL, fixed}
+/* Two levels of seven bits each. */
+#define THRESHOLDS(address) \
+    FIXED(address, 0xC000, "colour"), ACTS(address, 0x1FBF, "thresholds", "thresholds"), \
+    {address, 0x2040, SIM_STUCK_LOW, "thresholds", NULL, beyond_range}, \
+    {address, 0x2040, SIM_STUCK_HIGH, "thresholds", "thresholds", NULL}, \
+    {address, 0x2040, SIM_WRONG_DEFAULT | SIM_DEFAULT_LIKEWISE, "presets", "thresholds", NULL}
 
 static const sim_bit_faults bits[] = {
     {PIP_SLICER_STATUS, 0x8600, SIM_STUCK, "captions", "captions", NULL},
-    {PIP_SLICER_STATUS, 0x787F, SIM_STUCK, "captions", NULL, no_value},
+    {PIP_SLICER_STATUS, 0x387F, SIM_STUCK, "thresholds", "captions", NULL},
+    {PIP_SLICER_STATUS, 0x4000, SIM_STUCK_HIGH, "thresholds", "captions", NULL},
+    {PIP_SLICER_STATUS, 0x4000, SIM_STUCK_LOW, "thresholds", NULL,
+     "a run-in has seven cycles, and the datasheet does not say that more would be counted"},
     {PIP_SLICER_STATUS, 0x0180, SIM_STUCK_HIGH, "captions", "captions", NULL},
-    {PIP_SLICER_STATUS, 0x0180, SIM_STUCK_LOW, "captions", NULL,
-     "only a caption with distorted timing sets it"},
+    {PIP_SLICER_STATUS, 0x0180, SIM_STUCK_LOW, "thresholds", "captions", NULL},
     {PIP_CAPTION, 0xFFFF, SIM_STUCK, "captions", "captions", NULL},
     {PIP_STATUS, 0xF3A0, SIM_STUCK, "status", "status", NULL},
     {PIP_STATUS, 0x0C50, SIM_STUCK, "colour", "colour", NULL},
 
-    {0x10, 0x8000, SIM_ALL_WAYS, "pip", NULL, fixed},
-    {0x10, 0x7FFF, SIM_ALL_WAYS, "pip", NULL, analog},
-    {PIP_DISPLAY, 0xC000, SIM_ALL_WAYS, "pip", NULL, fixed},
-    {PIP_DISPLAY, 0x3FEF, SIM_ALL_WAYS, "pip", NULL, analog},
+    FIXED(PIP_FILTERS, 0x8000, "filters"),
+    ACTS(PIP_FILTERS, 0x5BF0, "filters", "filters"),
+    ACTS_ONCE_WRITTEN(PIP_FILTERS, 0x2400, "filters", unlocked_by_write),
+    ACTS(PIP_FILTERS, 0x000F, "geometry", "geometry"),
+    FIXED(PIP_DISPLAY, 0xC000, "pip"),
+    ACTS_ONCE_WRITTEN(PIP_DISPLAY, 0x2000, "geometry", unlocked_by_write),
+    ACTS(PIP_DISPLAY, 0x1E00, "memory", "memory"),
+    ACTS_ONCE_WRITTEN(PIP_DISPLAY, 0x01EF, "memory", unlocked_by_write),
     {PIP_DISPLAY, 0x0010, SIM_ALL_WAYS, "pip", "YS,pip", NULL},
     {PIP_SIZE_60, 0xFFFF, SIM_ALL_WAYS, "pip", "pip", NULL},
-    {PIP_SIZE_50, 0xF000, SIM_ALL_WAYS, "pip", NULL, analog},
+    ACTS(PIP_SIZE_50, 0xF000, "levels", "levels"),
     {PIP_SIZE_50, 0x0FFF, SIM_ALL_WAYS, "pip", "pip", NULL},
     {PIP_POSITION_60, 0xFFFF, SIM_ALL_WAYS, "pip", "pip", NULL},
-    {PIP_POSITION_50, 0xFE00, SIM_ALL_WAYS, "pip", NULL, no_scale},
+    ACTS(PIP_POSITION_50, 0xFE00, "dividers", "dividers"),
     {PIP_POSITION_50, 0x01FF, SIM_ALL_WAYS, "pip", "pip", NULL},
-    {0x16, 0xFFFF, SIM_ALL_WAYS, "pip", NULL, analog},
-    {0x17, 0x0200, SIM_ALL_WAYS, "pip", NULL, fixed},
-    {0x17, 0xFDFF, SIM_ALL_WAYS, "pip", NULL, analog},
-    {0x18, 0x6000, SIM_ALL_WAYS, "pip", NULL, fixed},
-    {0x18, 0x9FFF, SIM_ALL_WAYS, "pip", NULL, analog},
-    {0x19, 0xE000, SIM_ALL_WAYS, "pip", NULL, fixed},
-    {0x19, 0x1FFF, SIM_ALL_WAYS, "pip", NULL, analog},
-    {0x1A, 0xFFFF, SIM_ALL_WAYS, "pip", NULL, analog},
-    {0x1B, 0xC000, SIM_ALL_WAYS, "pip", NULL, fixed},
-    {0x1B, 0x3FFF, SIM_ALL_WAYS, "pip", NULL, analog},
-    {0x1C, 0xFFFF, SIM_ALL_WAYS, "pip", NULL, analog},
-    {0x1D, 0xFFFF, SIM_ALL_WAYS, "pip", NULL, analog},
+    ACTS(PIP_START_60, 0xFFFF, "geometry", "geometry"),
+    ACTS(PIP_START_50, 0xFC00, "levels", "levels"),
+    FIXED(PIP_START_50, 0x0200, "geometry"),
+    ACTS(PIP_START_50, 0x01FF, "geometry", "geometry"),
+    FIXED(PIP_WRITE_ADDRESS, 0x6000, "memory"),
+    ACTS(PIP_WRITE_ADDRESS, 0x9FFF, "memory", "memory"),
+    FIXED(PIP_READ_ADDRESS, 0xE000, "memory"),
+    ACTS(PIP_READ_ADDRESS, 0x1FFF, "memory", "memory"),
+    ACTS(PIP_LEVELS, 0xFC00, "geometry", "geometry"),
+    ACTS(PIP_LEVELS, 0x03E0, "tint", "tint"),
+    ACTS(PIP_LEVELS, 0x001F, "levels", "levels"),
+    FIXED(PIP_HUE, 0xC000, "tint"),
+    ACTS(PIP_HUE, 0x3FFF, "tint", "tint"),
+    ACTS(PIP_MATRIX, 0xFFFF, "levels", "levels"),
+    ACTS(PIP_OFFSETS, 0xFFFF, "levels", "levels"),
     {PIP_FRAME, 0x8000, SIM_ALL_WAYS, "pip", "pip", NULL},
-    {PIP_FRAME, 0x4000, SIM_STUCK, "pip", "pip", NULL},
-    {PIP_FRAME, 0x4000, SIM_WRONG_DEFAULT, "pip", NULL, disputed},
-    {PIP_FRAME, 0x3FFF, SIM_ALL_WAYS, "pip", NULL, analog},
-    {0x1F, 0x20F8, SIM_ALL_WAYS, "pip", NULL, fixed},
-    {0x1F, 0xDF07, SIM_ALL_WAYS, "pip", NULL, analog},
-    {0x20, 0xFFFF, SIM_ALL_WAYS, "status", NULL, no_scale},
-    {0x21, 0xC000, SIM_ALL_WAYS, "colour", NULL, fixed},
-    {0x21, 0x3FFF, SIM_ALL_WAYS, "colour", NULL, analog},
-    {PIP_KILLER, 0xC000, SIM_ALL_WAYS, "colour", NULL, fixed},
-    {PIP_KILLER, 0x3FFF, SIM_ALL_WAYS, "colour", NULL, no_scale},
-    {0x23, 0xC000, SIM_ALL_WAYS, "colour", NULL, fixed},
-    {0x23, 0x3FFF, SIM_ALL_WAYS, "colour", NULL, no_scale},
-    {0x24, 0xFF80, SIM_ALL_WAYS, "colour", NULL, fixed},
-    {0x24, 0x007F, SIM_ALL_WAYS, "colour", NULL, no_scale},
-    {PIP_SEARCH, 0xFFC0, SIM_ALL_WAYS, "colour", NULL, fixed},
-    {PIP_SEARCH, 0x0030, SIM_ALL_WAYS, "colour", NULL, no_effect},
-    {PIP_SEARCH, 0x000C, SIM_STUCK, "colour", "colour", NULL},
-    {PIP_SEARCH, 0x000C, SIM_WRONG_DEFAULT, "colour", NULL,
-     "FSSEL acts only after a write to FSMO, which replaces it"},
+    ACTS_ONCE_WRITTEN(PIP_FRAME, 0x4000, "pip", disputed),
+    ACTS(PIP_FRAME, 0x3000, "levels", "levels"),
+    ACTS_ONCE_WRITTEN(PIP_FRAME, 0x0FFF, "levels", unlocked_by_write),
+    FIXED(PIP_OUTPUT, 0x20F8, "geometry"),
+    ACTS(PIP_OUTPUT, 0xC000, "filters", "filters"),
+    ACTS_ONCE_WRITTEN(PIP_OUTPUT, 0x1000, "geometry", read_clock),
+    ACTS_ONCE_WRITTEN(PIP_OUTPUT, 0x0C00, "geometry", unlocked_by_write),
+    ACTS(PIP_OUTPUT, 0x0302, "geometry", "geometry"),
+    ACTS_ONCE_WRITTEN(PIP_OUTPUT, 0x0004, "geometry", disputed),
+    ACTS_ONCE_WRITTEN(PIP_OUTPUT, 0x0001, "levels", disputed),
+    ACTS(PIP_SUB_DIVIDER, 0xFFFF, "dividers", "dividers,pll"),
+    FIXED(PIP_ACC, 0xC000, "tint"),
+    ACTS(PIP_ACC, 0x3FFF, "tint", "tint"),
+    THRESHOLDS(PIP_KILLER),
+    THRESHOLDS(PIP_PAL_DETECTOR),
+    FIXED(PIP_PAL_IDENT, 0xFF80, "colour"),
+    {PIP_PAL_IDENT, 0x007F, SIM_ALL_WAYS, "colour", NULL, pal_ident},
+    FIXED(PIP_SEARCH, 0xFFC0, "colour"),
+    ACTS(PIP_SEARCH, 0x0030, "thresholds", "thresholds"),
+    ACTS_ONCE_WRITTEN(PIP_SEARCH, 0x000C, "colour", unlocked_by_write),
     {PIP_SEARCH, 0x0003, SIM_ALL_WAYS, "colour", "colour", NULL},
-    {PIP_SLICE_LEVEL, 0xFFFF, SIM_ALL_WAYS, "captions", NULL, no_scale},
-    {PIP_SLICE_MODE, 0xFFF8, SIM_ALL_WAYS, "captions", NULL, fixed},
-    {PIP_SLICE_MODE, 0x0007, SIM_ALL_WAYS, "captions", NULL, "it steers the slice level, which has no scale"},
-    {PIP_SUB_SYNC, 0xF03E, SIM_ALL_WAYS, "captions", NULL, fixed},
+    ACTS(PIP_SLICE_LEVEL, 0xFFFF, "thresholds", "thresholds,captions"),
+    FIXED(PIP_SLICE_MODE, 0xFFF8, "captions"),
+    ACTS_ONCE_WRITTEN(PIP_SLICE_MODE, 0x0006, "thresholds", slice_mode),
+    ACTS_ONCE_WRITTEN(PIP_SLICE_MODE, 0x0001, "thresholds", disputed),
+    FIXED(PIP_SUB_SYNC, 0xF03E, "captions"),
     {PIP_SUB_SYNC, 0x0F00, SIM_ALL_WAYS, "captions", "captions", NULL},
-    {PIP_SUB_SYNC, 0x00C0, SIM_ALL_WAYS, "status", NULL, no_effect},
+    ACTS(PIP_SUB_SYNC, 0x00C0, "geometry", "geometry"),
     {PIP_SUB_SYNC, 0x0001, SIM_ALL_WAYS, "sync", "CFIELD", NULL},
-    {PIP_MAIN_SYNC, 0xE0FF, SIM_ALL_WAYS, "sync", NULL, fixed},
+    FIXED(PIP_MAIN_SYNC, 0xE0FF, "sync"),
     {PIP_MAIN_SYNC, 0x1000, SIM_ALL_WAYS, "sync", "PFIELD", NULL},
     {PIP_MAIN_SYNC, 0x0F00, SIM_ALL_WAYS, "pip", "pip", NULL},
 };
+
+#define DAC_FAULTS(pin) \
+    {"dead-dac:" pin, "levels", pin, pin " stays at VDD"}, \
+    {"weak-dac:" pin, "levels", pin, pin " spans three quarters of VDD - VREFD"}, \
+    {"dac-level-high:" pin, "levels", pin, pin " spans 1.61 V"}, \
+    {"dac-bit-stuck:" pin, "levels", pin, "bit 2 of the converter behind " pin " is stuck at 1"}, \
+    {"dac-nonlinear:" pin, "levels", pin, pin " is 4 LSB from a straight line at mid-scale"}
 
 static const sim_block_fault blocks[] = {
     {"writes-ignored", "colour", "25h,11h,colour,pip", "writes are acknowledged and have no effect"},
@@ -99,12 +138,26 @@ static const sim_block_fault blocks[] = {
     {"pip-ignores-50hz", "pip", "13h,15h,pip", "a 50 Hz main picture gets the 60 Hz height and place"},
     {"current-high", "supply", "VDD,supply", "the chip draws 240 mA"},
     {"pipen-ignored", "pip", "PIPEN", "PIPEN low does not hide the sub-picture"},
+    DAC_FAULTS("YOUT"),
+    DAC_FAULTS("ROUT"),
+    DAC_FAULTS("BOUT"),
+    {"swap:YOUT+ROUT", "levels", "YOUT,ROUT", "YOUT and ROUT are swapped"},
+    {"swap:ROUT+BOUT", "levels", "ROUT,BOUT", "ROUT and BOUT are swapped"},
+    {"bridge:YOUT+ROUT", "levels", "YOUT,ROUT", "YOUT and ROUT are bridged, and both carry their mean"},
+    {"bridge:ROUT+BOUT", "levels", "ROUT,BOUT", "ROUT and BOUT are bridged, and both carry their mean"},
+    {"clamp-dead", "levels", "CLMP,CVI,clamp,levels", "black moves with the picture's mean level"},
+    {"acc-dead", "tint", "21h,acc,tint", "the colour level follows the burst's"},
+    {"hue-acts-on-pal", "tint", "1Bh,tint", "HUE and HUEBIAS turn the colours of PAL too"},
+    {"vertical-filter-dead", "geometry", "10h,geometry,filters", "each row is one line, not a weighted sum"},
+    {"memory-bit-stuck", "memory", "memory", "bit 4 of the stored luma is stuck at 1"},
+    {"memory-page-dead", "memory", "memory", "64 words in the middle of the preset picture read as 0"},
 };
 
 void tc90a67f_list_faults(sim_catalogue *catalogue, const char *port)
 {
     static const char *const fields[] = {"PFIELD", "CFIELD", "CVREF", "CHREF", "CKILL", "VCHIP"};
     static const char *const main_syncs[] = {"PVD", "PHREF", "PHD"}, *const pip[] = {"PIPEN", "YS"};
+    static const char *const clock[] = {"CKOUT"};
     (void)port;
     sim_offer_bits(catalogue, bits, SIM_COUNT(bits));
     sim_offer_alias(catalogue, PIP_POSITION_50, PIP_POSITION_60, "pip");
@@ -113,6 +166,7 @@ void tc90a67f_list_faults(sim_catalogue *catalogue, const char *port)
     sim_offer_pins(catalogue, &(sim_pin_faults){fields, SIM_COUNT(fields), "sync", .bridges = true});
     sim_offer_pins(catalogue, &(sim_pin_faults){main_syncs, SIM_COUNT(main_syncs), "sync", .bridges = false});
     sim_offer_pins(catalogue, &(sim_pin_faults){pip, SIM_COUNT(pip), "pip", .bridges = false});
+    sim_offer_pins(catalogue, &(sim_pin_faults){clock, SIM_COUNT(clock), "dividers", .bridges = false});
     sim_offer_reset(catalogue, "RESET");
     sim_offer_i2c(catalogue, "access", NULL);
 }

@@ -1,6 +1,4 @@
-/* The digital pins. The datasheet gives no units for the sub-picture's size and place. Ours follow from its
- * presets, which must frame a third of the picture: 8 cycles of CKP for PHS and PHW, one for PHW0, and lines
- * of a field, all counted from the main picture's syncs. */
+/* The digital pins. */
 #include "chips/tc90a67f/chip.h"
 
 #include <math.h>
@@ -23,21 +21,7 @@ enum {
 static const char *const pins[PINS] = {"CKP",    "YS",    "PHREF", "PFIELD", "CHREF", "CVREF",
                                        "CFIELD", "CKILL", "VCHIP", "PHD",    "PVD"};
 
-#define CLOCKS_A_LINE 1536
-#define CLOCKS_A_STEP 8
-#define HSYNC_WIDTH 4.7e-6
 #define VCHIP_LINE 23
-
-/* In lines, from the start of line 1. */
-static double vsync_start(tc90a67f_timing timing)
-{
-    return timing.lines == 525 ? 3 : 0;
-}
-
-static double vsync_width(tc90a67f_timing timing)
-{
-    return timing.lines == 525 ? 3 : 2.5;
-}
 
 /* A train of pulses whose measures are in lines. */
 static bool pulses(tc90a67f_timing timing, double time, double origin, double period, double width,
@@ -49,17 +33,17 @@ static bool pulses(tc90a67f_timing timing, double time, double origin, double pe
 
 static bool hsync(tc90a67f_timing timing, double time, double delay, double *until)
 {
-    return sim_pulse_train(time, delay, 1 / timing.line_hertz, HSYNC_WIDTH, until);
+    return sim_pulse_train(time, delay, 1 / timing.line_hertz, PIP_HSYNC_WIDTH, until);
 }
 
 static bool vsync(tc90a67f_timing timing, double time, double *until)
 {
-    return pulses(timing, time, vsync_start(timing), timing.lines / 2.0, vsync_width(timing), until);
+    return pulses(timing, time, tc90a67f_vsync_start(timing), timing.lines / 2.0, tc90a67f_vsync_width(timing), until);
 }
 
 static bool even_field(tc90a67f_timing timing, double time, double *until)
 {
-    return !pulses(timing, time, vsync_start(timing), timing.lines, timing.lines / 2.0, until);
+    return !pulses(timing, time, tc90a67f_vsync_start(timing), timing.lines, timing.lines / 2.0, until);
 }
 
 static bool on_vchip_line(const tc90a67f *chip, tc90a67f_timing timing, double time, double *until)
@@ -73,43 +57,18 @@ static bool on_vchip_line(const tc90a67f *chip, tc90a67f_timing timing, double t
     return first || second;
 }
 
-/* With WHINV set, the positive pulse on PHD is taken by its trailing edge. */
-static double phd_delay(const tc90a67f *chip)
+static bool ys(const tc90a67f *chip, double time, double *until)
 {
-    return tc90a67f_bits(chip, PIP_MAIN_SYNC, 10, 10) ? HSYNC_WIDTH : 0;
-}
-
-static bool in_sub_picture_rows(const tc90a67f *chip, tc90a67f_timing timing, double time)
-{
-    unsigned forced = tc90a67f_bits(chip, PIP_MAIN_SYNC, 9, 8);
-    bool sixty = (forced ? forced >> 1 : timing.lines == 525) || tc90a67f_fault(chip, "pip-ignores-50hz");
-    double top =
-        sixty ? tc90a67f_bits(chip, PIP_POSITION_60, 7, 0) : tc90a67f_bits(chip, PIP_POSITION_50, 8, 0);
-    double height = tc90a67f_bits(chip, sixty ? PIP_SIZE_60 : PIP_SIZE_50, 8, 0);
-    double origin =
-        vsync_start(timing) + (tc90a67f_bits(chip, PIP_MAIN_SYNC, 11, 11) ? vsync_width(timing) : 0);
-    /* A quarter of a line keeps the sums clear of both fields' boundaries. */
-    double line = floor((time - phd_delay(chip)) * timing.line_hertz + 1e-6) + 0.25 - origin;
-    if (tc90a67f_fault(chip, "pip-in-one-field-only") && fmod(line, timing.lines) > timing.lines / 2.0)
+    tc90a67f_window window = tc90a67f_window_at(chip, time);
+    double clock = window.clock_seconds, line = clock * tc90a67f_main_clocks_a_line(chip);
+    int left = window.left + (int)tc90a67f_bits(chip, PIP_FRAME, 15, 14) - 1;
+    if (window.total <= 0)
         return false;
-    double row = fmod(line, timing.lines / 2.0);
-    return row >= top && row < top + height;
-}
-
-static bool ys(const tc90a67f *chip, tc90a67f_timing timing, double time, double *until)
-{
-    bool shown =
-        tc90a67f_bits(chip, PIP_DISPLAY, 4, 4) && (chip->pipen || tc90a67f_fault(chip, "pipen-ignored"));
-    double left =
-        CLOCKS_A_STEP * tc90a67f_bits(chip, PIP_POSITION_60, 15, 8) + tc90a67f_bits(chip, PIP_FRAME, 15, 14);
-    double width =
-        CLOCKS_A_STEP * tc90a67f_bits(chip, PIP_SIZE_60, 15, 9) + tc90a67f_bits(chip, PIP_SIZE_50, 11, 9);
-    width = fmin(width, CLOCKS_A_LINE - 1 - left);
-    if (!shown || !timing.vertical || width <= 0 || tc90a67f_fault(chip, "pip-never-shown"))
+    if (!window.shown) {
+        *until = window.line_start + line;
         return false;
-    double origin = left / CLOCKS_A_LINE + phd_delay(chip) * timing.line_hertz;
-    return pulses(timing, time, origin, 1, width / CLOCKS_A_LINE, until) &&
-           in_sub_picture_rows(chip, timing, time);
+    }
+    return sim_pulse_train(time, window.line_start + left * clock, line, window.total * clock, until);
 }
 
 /* These two are the board's, from its sync separator. */
@@ -126,9 +85,9 @@ static bool main_pin(const tc90a67f *chip, unsigned pin, double time, double *un
 {
     tc90a67f_timing timing = tc90a67f_main_timing(chip, time);
     if (pin == YS)
-        return ys(chip, timing, time, until);
+        return ys(chip, time, until);
     if (pin == PHREF)
-        return hsync(timing, time, phd_delay(chip), until);
+        return hsync(timing, time, tc90a67f_phd_delay(chip), until);
     return even_field(timing, time, until) != tc90a67f_bits(chip, PIP_MAIN_SYNC, 12, 12);
 }
 
@@ -161,7 +120,7 @@ static bool wave(void *context, unsigned pin, double time, double *until)
 static struct sim_ticks ticks(void *context, double time)
 {
     const tc90a67f *chip = context;
-    return (struct sim_ticks){.hertz = CLOCKS_A_LINE * tc90a67f_main_timing(chip, time).line_hertz,
+    return (struct sim_ticks){.hertz = tc90a67f_main_clocks_a_line(chip) * tc90a67f_main_timing(chip, time).line_hertz,
                               .duty = 0.5,
                               .inverted = true,
                               .until = fmin(time < chip->sub_settled ? chip->sub_settled : INFINITY,
@@ -176,6 +135,9 @@ void tc90a67f_attach_outputs(tc90a67f *chip)
                                          .pin_count = PINS,
                                          .ticks = ticks,
                                          .wave = wave,
+.analog_clock = "CKOUT",
+.analog_hertz = tc90a67f_ckout_hertz,
                                          .narrow = SIM_PIN_BIT(PINS) - 1};
     sim_outputs_attach(chip->fixture, &chip->outputs);
+    sim_scope_attach(chip->fixture, tc90a67f_probes);
 }

@@ -1,8 +1,7 @@
-/* The sync detectors, the colour system search and the caption slicer, as the read registers show them. */
+/* The sync detectors, the sub-picture's PLL and the colour system search, as the read registers show them. */
 #include "chips/tc90a67f/chip.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 /* The codes of BCF and FSSEL. */
 enum {
@@ -15,12 +14,11 @@ enum {
 /* The VCO pulls in from 21.6 to 26.4 MHz. The other figures are ours: the datasheet gives no scales. */
 #define PULL_IN 0.1
 #define STANDARD_RATE 0.002
-#define NOMINAL_BURST 81
-#define RUN_IN_CYCLES 7
-#define BEST_SLICE_LEVEL 0x40
-#define SLICE_MARGIN 0x28
-/* CCDL is 8 for line 21. */
-#define CCDL_OFFSET 13
+#define CKOUT_DIVISOR 4
+#define CKOUT_HERTZ 6e6
+/* The presets of CHLOADN and CHLOADP. */
+#define LOAD_60 (-2)
+#define LOAD_50 (-7)
 
 static tc90a67f_timing timing_of(const sim_composite *signal, bool horizontal, bool vertical)
 {
@@ -36,11 +34,38 @@ static bool has_sub_signal(const tc90a67f *chip)
     return chip->inputs.source.standard && !tc90a67f_fault(chip, "dead-input:CVI");
 }
 
+double tc90a67f_sub_clocks_a_line(const tc90a67f *chip)
+{
+    const sim_standard *standard = chip->inputs.source.standard;
+    bool sixty = tc90a67f_sixty(tc90a67f_bits(chip, PIP_SUB_SYNC, 7, 6), standard ? standard->lines : 525);
+    int steps = sixty ? tc90a67f_signed(chip, PIP_SUB_DIVIDER, 15, 8) - LOAD_60
+                      : tc90a67f_signed(chip, PIP_SUB_DIVIDER, 7, 0) - LOAD_50;
+    return PIP_CLOCKS_A_LINE + steps * chip->scales.sub_divider_step;
+}
+
+/* How far the VCO must go from its middle, as a share. */
+static double pull(const tc90a67f *chip)
+{
+    const sim_composite *signal = &chip->inputs.source;
+    double rate = signal->standard ? signal->line_hertz / signal->standard->line_hertz : 1;
+    return rate * tc90a67f_sub_clocks_a_line(chip) / PIP_CLOCKS_A_LINE - 1;
+}
+
+double tc90a67f_ckout_hertz(void *board, double time)
+{
+    const tc90a67f *chip = board;
+    if (!chip->awake || sim_pin_stuck(chip->fixture, "CKOUT") >= 0)
+        return 0;
+    if (fabs(pull(chip)) > PULL_IN)
+        return CKOUT_HERTZ * (1 + copysign(PULL_IN, pull(chip)));
+    return tc90a67f_sub_timing(chip, time).line_hertz * tc90a67f_sub_clocks_a_line(chip) / CKOUT_DIVISOR;
+}
+
 tc90a67f_timing tc90a67f_sub_timing(const tc90a67f *chip, double time)
 {
     const sim_composite *signal = &chip->inputs.source;
     bool locked = has_sub_signal(chip) && time >= chip->sub_settled &&
-                  fabs(signal->line_hertz / signal->standard->line_hertz - 1) <= PULL_IN &&
+                  fabs(pull(chip)) <= PULL_IN &&
                   !tc90a67f_fault(chip, "pll-never-locks") &&
                   !(signal->standard->lines == 625 && tc90a67f_fault(chip, "no-lock-at-50hz"));
     return timing_of(signal, locked, !tc90a67f_fault(chip, "no-vertical-sync"));
@@ -72,14 +97,22 @@ static unsigned systems_tried(const tc90a67f *chip)
     return sets[tc90a67f_bits(chip, PIP_SEARCH, 1, 0)];
 }
 
-/* Between KILON and KILOFF the killer stays as it is. */
+static bool with_hysteresis(bool above, double level, unsigned lower, unsigned upper)
+{
+    return level >= lower && (above || level > upper);
+}
+
+/* Between its two levels, each detector stays as it is. Only a PAL burst swings from line to line. */
 void tc90a67f_weigh_burst(tc90a67f *chip)
 {
-    double level = NOMINAL_BURST * chip->inputs.source.chroma;
-    if (level < tc90a67f_bits(chip, PIP_KILLER, 13, 7))
-        chip->burst_too_weak = true;
-    else if (level > tc90a67f_bits(chip, PIP_KILLER, 6, 0))
-        chip->burst_too_weak = false;
+    const sim_composite *signal = &chip->inputs.source;
+    double level = chip->scales.burst * signal->chroma * signal->volts;
+    chip->burst_too_weak = !with_hysteresis(!chip->burst_too_weak, level, tc90a67f_bits(chip, PIP_KILLER, 13, 7),
+                                            tc90a67f_bits(chip, PIP_KILLER, 6, 0));
+    chip->burst_swings = signal->standard && signal->standard->pal &&
+                         with_hysteresis(chip->burst_swings, level * chip->scales.swing,
+                                         tc90a67f_bits(chip, PIP_PAL_DETECTOR, 6, 0),
+                                         tc90a67f_bits(chip, PIP_PAL_DETECTOR, 13, 7));
 }
 
 static bool colour_found(const tc90a67f *chip, double time)
@@ -121,50 +154,14 @@ static unsigned detector_word(const tc90a67f *chip, double now)
     tc90a67f_timing sub = tc90a67f_sub_timing(chip, now);
     unsigned no_signal = !has_sub_signal(chip) && !tc90a67f_fault(chip, "signal-always-seen");
     unsigned killed = tc90a67f_colour_killed(chip, now), unlocked = !sub.horizontal;
-    unsigned pal = colour_found(chip, now) && chip->inputs.source.standard->pal;
+    unsigned pal = colour_found(chip, now) && chip->burst_swings;
     return no_signal << 15 | vertical_bits(sub) << 12 | system_shown(chip, now) << 10 |
            vertical_bits(tc90a67f_main_timing(chip, now)) << 7 | killed << 6 | unlocked << 5 | pal << 4;
-}
-
-static int slice_level(const tc90a67f *chip)
-{
-    bool fixed = tc90a67f_bits(chip, PIP_SLICE_MODE, 1, 0) == 2;
-    return fixed ? 2 * (int)tc90a67f_bits(chip, PIP_SLICE_LEVEL, 15, 10) : BEST_SLICE_LEVEL;
-}
-
-/* What the slicer found on its line when that last went by, and in which field. */
-static const uint8_t *last_slice(const tc90a67f *chip, double now, int *field)
-{
-    tc90a67f_timing timing = tc90a67f_sub_timing(chip, now);
-    int wanted = (int)tc90a67f_bits(chip, PIP_SUB_SYNC, 11, 8) + CCDL_OFFSET +
-                 tc90a67f_fault(chip, "caption-line-off");
-    int64_t slot = (int64_t)(now * timing.line_hertz) - 1;
-    while (sim_line_at(timing.lines, slot).in_field != wanted)
-        slot--;
-    *field = sim_line_at(timing.lines, slot).field;
-    if (!timing.vertical || abs(slice_level(chip) - BEST_SLICE_LEVEL) > SLICE_MARGIN)
-        return NULL;
-    if (tc90a67f_fault(chip, "slicer-dead") || (*field && tc90a67f_fault(chip, "second-field-not-sliced")))
-        return NULL;
-    return sim_composite_caption(&chip->inputs.source, slot);
-}
-
-static unsigned slicer_word(const tc90a67f *chip, unsigned address, double now)
-{
-    int field;
-    const uint8_t *pair = last_slice(chip, now, &field);
-    if (address == PIP_SLICER_STATUS)
-        return (pair ? 1U << 15 | RUN_IN_CYCLES << 11 | 1U << 9 : 0) | (field ? 0 : 1U << 10) |
-               (unsigned)slice_level(chip);
-    if (!pair)
-        return 0;
-    unsigned word = (unsigned)pair[!chip->first_character_high] << 8 | pair[chip->first_character_high];
-    return tc90a67f_fault(chip, "caption-bits-shifted") ? word >> 1 : word;
 }
 
 uint16_t tc90a67f_status_word(const tc90a67f *chip, unsigned address)
 {
     double now = sim_seconds(chip->fixture);
-    unsigned word = address == PIP_STATUS ? detector_word(chip, now) : slicer_word(chip, address, now);
+    unsigned word = address == PIP_STATUS ? detector_word(chip, now) : tc90a67f_slicer_word(chip, address, now);
     return (uint16_t)sim_register_stuck(chip->fixture, address, word);
 }
