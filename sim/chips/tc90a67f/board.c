@@ -176,8 +176,8 @@ static void describe(void *board, FILE *bench)
 
 static const sim_port ports[] = {{"i2c", NULL}, {NULL, NULL}};
 static const char *const options[] = {"byte-order", "auto-increment", "read", "first-character", NULL};
-static const sim_instrument *const instruments[] = {&sim_composite_source, &sim_composite_main_source,
-                                                    &sim_analyser, &sim_counter, &sim_scope, NULL};
+static const sim_instrument *const instruments[] = {
+    &sim_composite_source, &sim_composite_main_source, &sim_analyser, &sim_counter, &sim_scope, NULL};
 
 const sim_board sim_tc90a67f_board = {.chip = "tc90a67f",
                                       .ports = ports,
@@ -188,6 +188,6 @@ const sim_board sim_tc90a67f_board = {.chip = "tc90a67f",
                                       .power = power,
                                       .current = current,
                                       .changed = will_change,
-.peek = peek,
+                                      .peek = peek,
                                       .describe = describe,
                                       .list_faults = tc90a67f_list_faults};

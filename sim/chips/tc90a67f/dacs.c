@@ -1,4 +1,5 @@
-/* The way from the memory to YOUT, ROUT and BOUT: read clock, delays, matrix, offsets, frame and converters. */
+/* The way from the memory to YOUT, ROUT and BOUT: read clock, delays, matrix, offsets, frame and converters.
+ */
 #include "chips/tc90a67f/chip.h"
 
 /* The board divides VDD for VREFD, which is 1.8 V at 3.3 V. */
@@ -82,7 +83,8 @@ static unsigned joined(const tc90a67f *chip, const char *family, unsigned pin)
 {
     for (unsigned other = 0; other < PIP_COMPONENTS; other++) {
         char name[32];
-        snprintf(name, sizeof name, "%s:%s+%s", family, names[pin < other ? pin : other], names[pin < other ? other : pin]);
+        snprintf(name, sizeof name, "%s:%s+%s", family, names[pin < other ? pin : other],
+                 names[pin < other ? other : pin]);
         if (other != pin && tc90a67f_fault(chip, name))
             return other;
     }
@@ -116,7 +118,8 @@ static int sample_at(const reader *self, int clock)
 static int picture_code(const reader *self, const mixture *mix, int clock)
 {
     int luma = sample_at(self, clock - self->luma_delay), colour = sample_at(self, clock);
-    int sum = mix->by_y * (luma < 0 ? self->chip->scales.black : self->words[luma / PIP_LUMA_A_WORD].y[luma % PIP_LUMA_A_WORD]);
+    int sum = mix->by_y * (luma < 0 ? self->chip->scales.black
+                                    : self->words[luma / PIP_LUMA_A_WORD].y[luma % PIP_LUMA_A_WORD]);
     if (colour >= 0) {
         const tc90a67f_word *word = &self->words[colour / PIP_LUMA_A_WORD];
         sum += mix->by_r * (word->r - PIP_NO_COLOUR) + mix->by_b * (word->b - PIP_NO_COLOUR);
@@ -141,12 +144,14 @@ static float volts_in_window(reader *self, const tc90a67f_window *window, int cl
         return volts_of(self, self->own.frame, self->other.frame);
     if (picture != self->picture) {
         tc90a67f *chip = self->chip;
-        unsigned parity = !tc90a67f_bits(chip, PIP_DISPLAY, 13, 13) && window->field == tc90a67f_bits(chip, PIP_OUTPUT, 2, 2);
+        unsigned parity = !tc90a67f_bits(chip, PIP_DISPLAY, 13, 13) &&
+                          window->field == tc90a67f_bits(chip, PIP_OUTPUT, 2, 2);
         self->samples = PIP_LUMA_A_WORD * (int)tc90a67f_read_row(chip, window->line_start, (unsigned)picture,
                                                                  (unsigned)window->row, parity, self->words);
         self->picture = picture;
     }
-    return volts_of(self, picture_code(self, &self->own, clock), self->bridged ? picture_code(self, &self->other, clock) : 0);
+    return volts_of(self, picture_code(self, &self->own, clock),
+                    self->bridged ? picture_code(self, &self->other, clock) : 0);
 }
 
 static void render(void *board, unsigned pin, const sim_sweep *sweep, float *volts)
@@ -167,5 +172,8 @@ static void render(void *board, unsigned pin, const sim_sweep *sweep, float *vol
     }
 }
 
-const sim_scope_probe tc90a67f_probes[SIM_SCOPE_INPUTS] = {
-    {"YOUT", render, PIP_Y}, {"ROUT", render, PIP_R}, {"BOUT", render, PIP_B}, {.pin = "YS"}, {.pin = "PFIELD"}};
+const sim_scope_probe tc90a67f_probes[SIM_SCOPE_INPUTS] = {{"YOUT", render, PIP_Y},
+                                                           {"ROUT", render, PIP_R},
+                                                           {"BOUT", render, PIP_B},
+                                                           {.pin = "YS"},
+                                                           {.pin = "PFIELD"}};

@@ -7,29 +7,41 @@ static const char fixed[] = "the datasheet fixes this bit and gives it no functi
 static const char disputed[] = "the bus map and the register descriptions give different presets";
 static const char unlocked_by_write[] =
     "it acts only once another field of its register is changed, and that write replaces it";
-static const char beyond_range[] = "the datasheet's levels end at 63, so nothing says what setting it should do";
+static const char beyond_range[] =
+    "the datasheet's levels end at 63, so nothing says what setting it should do";
 static const char read_clock[] =
     "the datasheet does not say which read clock is automatic, so it may be the one that PMDS's preset fixes";
 static const char slice_mode[] =
     "SLVFIX's preset is disputed, and with auto-slice either level of this bit gives a suitable slice level";
-static const char pal_ident[] = "the datasheet names no pin or status bit that the PAL ident detector drives, and "
-                                "no sensitivity at which it must fail";
+static const char pal_ident[] =
+    "the datasheet names no pin or status bit that the PAL ident detector drives, and "
+    "no sensitivity at which it must fail";
 
 /* Bits that act on the picture or a threshold. Where the datasheet gives no scale, a wrong default is the
  * difference that writing the preset makes. */
-#define ACTS(address, bits, suite, parts) \
-    {address, bits, SIM_STUCK, suite, parts, NULL}, \
-    {address, bits, SIM_WRONG_DEFAULT | SIM_DEFAULT_LIKEWISE, "presets", parts, NULL}
+#define ACTS(address, bits, suite, parts)                                                                    \
+    {address, bits, SIM_STUCK, suite, parts, NULL},                                                          \
+    {                                                                                                        \
+        address, bits, SIM_WRONG_DEFAULT | SIM_DEFAULT_LIKEWISE, "presets", parts, NULL                      \
+    }
 /* The same, for those whose default cannot be seen. */
-#define ACTS_ONCE_WRITTEN(address, bits, suite, why) \
-    {address, bits, SIM_STUCK, suite, suite, NULL}, {address, bits, SIM_WRONG_DEFAULT, suite, NULL, why}
-#define FIXED(address, bits, suite) {address, bits, SIM_ALL_WAYS, suite, NULL, fixed}
+#define ACTS_ONCE_WRITTEN(address, bits, suite, why)                                                         \
+    {address, bits, SIM_STUCK, suite, suite, NULL},                                                          \
+    {                                                                                                        \
+        address, bits, SIM_WRONG_DEFAULT, suite, NULL, why                                                   \
+    }
+#define FIXED(address, bits, suite)                                                                          \
+    {                                                                                                        \
+        address, bits, SIM_ALL_WAYS, suite, NULL, fixed                                                      \
+    }
 /* Two levels of seven bits each. */
-#define THRESHOLDS(address) \
-    FIXED(address, 0xC000, "colour"), ACTS(address, 0x1FBF, "thresholds", "thresholds"), \
-    {address, 0x2040, SIM_STUCK_LOW, "thresholds", NULL, beyond_range}, \
-    {address, 0x2040, SIM_STUCK_HIGH, "thresholds", "thresholds", NULL}, \
-    {address, 0x2040, SIM_WRONG_DEFAULT | SIM_DEFAULT_LIKEWISE, "presets", "thresholds", NULL}
+#define THRESHOLDS(address)                                                                                  \
+    FIXED(address, 0xC000, "colour"), ACTS(address, 0x1FBF, "thresholds", "thresholds"),                     \
+        {address, 0x2040, SIM_STUCK_LOW, "thresholds", NULL, beyond_range},                                  \
+        {address, 0x2040, SIM_STUCK_HIGH, "thresholds", "thresholds", NULL},                                 \
+    {                                                                                                        \
+        address, 0x2040, SIM_WRONG_DEFAULT | SIM_DEFAULT_LIKEWISE, "presets", "thresholds", NULL             \
+    }
 
 static const sim_bit_faults bits[] = {
     {PIP_SLICER_STATUS, 0x8600, SIM_STUCK, "captions", "captions", NULL},
@@ -108,12 +120,14 @@ static const sim_bit_faults bits[] = {
     {PIP_MAIN_SYNC, 0x0F00, SIM_ALL_WAYS, "pip", "pip", NULL},
 };
 
-#define DAC_FAULTS(pin) \
-    {"dead-dac:" pin, "levels", pin, pin " stays at VDD"}, \
-    {"weak-dac:" pin, "levels", pin, pin " spans three quarters of VDD - VREFD"}, \
-    {"dac-level-high:" pin, "levels", pin, pin " spans 1.61 V"}, \
-    {"dac-bit-stuck:" pin, "levels", pin, "bit 2 of the converter behind " pin " is stuck at 1"}, \
-    {"dac-nonlinear:" pin, "levels", pin, pin " is 4 LSB from a straight line at mid-scale"}
+#define DAC_FAULTS(pin)                                                                                      \
+    {"dead-dac:" pin, "levels", pin, pin " stays at VDD"},                                                   \
+        {"weak-dac:" pin, "levels", pin, pin " spans three quarters of VDD - VREFD"},                        \
+        {"dac-level-high:" pin, "levels", pin, pin " spans 1.61 V"},                                         \
+        {"dac-bit-stuck:" pin, "levels", pin, "bit 2 of the converter behind " pin " is stuck at 1"},        \
+    {                                                                                                        \
+        "dac-nonlinear:" pin, "levels", pin, pin " is 4 LSB from a straight line at mid-scale"               \
+    }
 
 static const sim_block_fault blocks[] = {
     {"writes-ignored", "colour", "25h,11h,colour,pip", "writes are acknowledged and have no effect"},

@@ -34,15 +34,19 @@ static unsigned recent_writes(tc90a67f *chip, double time, tc90a67f_write *write
     tc90a67f_timing timing = tc90a67f_sub_timing(chip, chip->sub_settled);
     double field_hertz = 2 * timing.line_hertz / timing.lines;
     bool cleared = tc90a67f_bits(chip, PIP_WRITE_ADDRESS, 15, 15);
-    unsigned strobe = cleared ? 0 : tc90a67f_bits(chip, PIP_DISPLAY, 12, 9), pictures = tc90a67f_picture_count(chip);
+    unsigned strobe = cleared ? 0 : tc90a67f_bits(chip, PIP_DISPLAY, 12, 9),
+             pictures = tc90a67f_picture_count(chip);
     unsigned live = pictures > 1 && !cleared ? tc90a67f_bits(chip, PIP_DISPLAY, 7, 5) : 0, count = 0;
     if (!chip->awake || strobe == STILL || (!strobe && live >= pictures))
         return 0;
     int64_t period = strobe ? 4 * strobe + 2 : 1, turn = ((int64_t)(time * field_hertz) - 1) / period;
-    for (; count < (strobe ? pictures : 1) && (double)(turn * period) >= chip->memory.changed * field_hertz; turn--) {
+    for (; count < (strobe ? pictures : 1) && (double)(turn * period) >= chip->memory.changed * field_hertz;
+         turn--) {
         unsigned place = strobe ? (unsigned)(turn % pictures) : live;
         writes[count++] = (tc90a67f_write){
-            .address = (tc90a67f_bits(chip, PIP_WRITE_ADDRESS, 12, 0) + place * words_of(current_picture(chip))) % PIP_MEMORY_WORDS,
+            .address =
+                (tc90a67f_bits(chip, PIP_WRITE_ADDRESS, 12, 0) + place * words_of(current_picture(chip))) %
+                PIP_MEMORY_WORDS,
             .field = turn * period,
             .unlocked = !tc90a67f_sub_timing(chip, (double)(turn * period) / field_hertz).vertical};
     }
@@ -56,7 +60,8 @@ static unsigned words_after(unsigned address, unsigned start)
 
 static void forget(tc90a67f_memory *memory, unsigned index)
 {
-    memmove(memory->kept + index, memory->kept + index + 1, (--memory->kept_count - index) * sizeof *memory->kept);
+    memmove(memory->kept + index, memory->kept + index + 1,
+            (--memory->kept_count - index) * sizeof *memory->kept);
 }
 
 static void keep(tc90a67f_memory *memory, tc90a67f_write write)
@@ -64,7 +69,8 @@ static void keep(tc90a67f_memory *memory, tc90a67f_write write)
     unsigned size = words_of(&memory->current);
     for (unsigned i = memory->kept_count; i-- > 0;)
         if (size >= PIP_MEMORY_WORDS ||
-            words_after(memory->kept[i].write.address, write.address) + words_of(&memory->kept[i].picture) <= size)
+            words_after(memory->kept[i].write.address, write.address) + words_of(&memory->kept[i].picture) <=
+                size)
             forget(memory, i);
     if (memory->kept_count == PIP_MOST_LAYERS)
         forget(memory, 0);
@@ -104,7 +110,8 @@ static uint8_t rounded(float level, uint32_t noise)
 static tc90a67f_word plain_word(const tc90a67f_picture *picture)
 {
     uint8_t y = (uint8_t)picture->black;
-    return (tc90a67f_word){{y, y, y, y}, (uint8_t)(PIP_NO_COLOUR + picture->r[0]), (uint8_t)(PIP_NO_COLOUR + picture->b[0])};
+    return (tc90a67f_word){
+        {y, y, y, y}, (uint8_t)(PIP_NO_COLOUR + picture->r[0]), (uint8_t)(PIP_NO_COLOUR + picture->b[0])};
 }
 
 static tc90a67f_word picture_word(const tc90a67f_picture *picture, unsigned column, float shade, int64_t salt)
@@ -113,12 +120,14 @@ static tc90a67f_word picture_word(const tc90a67f_picture *picture, unsigned colu
     tc90a67f_word word = {.r = rounded(PIP_NO_COLOUR + shade * picture->r[column], colour_noise),
                           .b = rounded(PIP_NO_COLOUR + shade * picture->b[column], colour_noise >> 8)};
     for (unsigned i = 0; i < PIP_LUMA_A_WORD; i++)
-        word.y[i] = rounded(picture->black + shade * picture->y[column * PIP_LUMA_A_WORD + i], noise >> 8 * i);
+        word.y[i] =
+            rounded(picture->black + shade * picture->y[column * PIP_LUMA_A_WORD + i], noise >> 8 * i);
     return word;
 }
 
 /* Fills in the words that this layer holds and no newer one did, and returns those that are still missing. */
-static uint64_t read_layer(const layer *from, unsigned address, unsigned parity, uint64_t missing, tc90a67f_word *words)
+static uint64_t read_layer(const layer *from, unsigned address, unsigned parity, uint64_t missing,
+                           tc90a67f_word *words)
 {
     const tc90a67f_picture *picture = from->picture;
     int64_t field = from->write.field - ((from->write.field ^ parity) & 1);
@@ -133,7 +142,8 @@ static uint64_t read_layer(const layer *from, unsigned address, unsigned parity,
             shade = tc90a67f_row_shade(picture, field, row);
         shaded_row = row;
         words[i] = picture->plain ? plain_word(picture)
-                                  : picture_word(picture, place % picture->words_a_row, shade, field * PIP_MEMORY_WORDS + place);
+                                  : picture_word(picture, place % picture->words_a_row, shade,
+                                                 field * PIP_MEMORY_WORDS + place);
         missing &= ~(UINT64_C(1) << i);
     }
     return missing;
@@ -141,7 +151,8 @@ static uint64_t read_layer(const layer *from, unsigned address, unsigned parity,
 
 static void spoil(const tc90a67f *chip, unsigned address, unsigned count, tc90a67f_word *words)
 {
-    bool stuck_bit = tc90a67f_fault(chip, "memory-bit-stuck"), dead_page = tc90a67f_fault(chip, "memory-page-dead");
+    bool stuck_bit = tc90a67f_fault(chip, "memory-bit-stuck"),
+         dead_page = tc90a67f_fault(chip, "memory-page-dead");
     for (unsigned i = 0; (stuck_bit || dead_page) && i < count; i++) {
         for (unsigned k = 0; stuck_bit && k < PIP_LUMA_A_WORD; k++)
             words[i].y[k] |= STUCK_LUMA_BIT;
@@ -150,12 +161,14 @@ static void spoil(const tc90a67f *chip, unsigned address, unsigned count, tc90a6
     }
 }
 
-unsigned tc90a67f_read_row(tc90a67f *chip, double time, unsigned picture, unsigned row, unsigned parity, tc90a67f_word *words)
+unsigned tc90a67f_read_row(tc90a67f *chip, double time, unsigned picture, unsigned row, unsigned parity,
+                           tc90a67f_word *words)
 {
     tc90a67f_picture size;
     layer layers[PIP_MOST_PICTURES + PIP_MOST_LAYERS];
     tc90a67f_size_picture(chip, &size);
-    unsigned address = tc90a67f_bits(chip, PIP_READ_ADDRESS, 12, 0) + (picture * size.rows + row) * size.words_a_row;
+    unsigned address =
+        tc90a67f_bits(chip, PIP_READ_ADDRESS, 12, 0) + (picture * size.rows + row) * size.words_a_row;
     uint64_t missing = (UINT64_C(1) << size.words_a_row) - 1;
     for (unsigned i = 0, count = layers_at(chip, time, layers); missing && i < count; i++)
         missing = read_layer(&layers[i], address, parity, missing, words);

@@ -60,7 +60,7 @@ float tc90a67f_row_shade(const tc90a67f_picture *picture, int64_t field, unsigne
 /* memory.c */
 void tc90a67f_memory_will_change(struct tc90a67f *chip);
 /* Reads a row of one of the pictures, in the odd or the even field, and returns how many words it has. */
-unsigned tc90a67f_read_row(struct tc90a67f *chip, double time, unsigned picture, unsigned row, unsigned parity,
-                           tc90a67f_word *words);
+unsigned tc90a67f_read_row(struct tc90a67f *chip, double time, unsigned picture, unsigned row,
+                           unsigned parity, tc90a67f_word *words);
 
 #endif

@@ -38,7 +38,8 @@ static bool hsync(tc90a67f_timing timing, double time, double delay, double *unt
 
 static bool vsync(tc90a67f_timing timing, double time, double *until)
 {
-    return pulses(timing, time, tc90a67f_vsync_start(timing), timing.lines / 2.0, tc90a67f_vsync_width(timing), until);
+    return pulses(timing, time, tc90a67f_vsync_start(timing), timing.lines / 2.0,
+                  tc90a67f_vsync_width(timing), until);
 }
 
 static bool even_field(tc90a67f_timing timing, double time, double *until)
@@ -120,7 +121,8 @@ static bool wave(void *context, unsigned pin, double time, double *until)
 static struct sim_ticks ticks(void *context, double time)
 {
     const tc90a67f *chip = context;
-    return (struct sim_ticks){.hertz = tc90a67f_main_clocks_a_line(chip) * tc90a67f_main_timing(chip, time).line_hertz,
+    return (struct sim_ticks){.hertz = tc90a67f_main_clocks_a_line(chip) *
+                                       tc90a67f_main_timing(chip, time).line_hertz,
                               .duty = 0.5,
                               .inverted = true,
                               .until = fmin(time < chip->sub_settled ? chip->sub_settled : INFINITY,
@@ -135,8 +137,8 @@ void tc90a67f_attach_outputs(tc90a67f *chip)
                                          .pin_count = PINS,
                                          .ticks = ticks,
                                          .wave = wave,
-.analog_clock = "CKOUT",
-.analog_hertz = tc90a67f_ckout_hertz,
+                                         .analog_clock = "CKOUT",
+                                         .analog_hertz = tc90a67f_ckout_hertz,
                                          .narrow = SIM_PIN_BIT(PINS) - 1};
     sim_outputs_attach(chip->fixture, &chip->outputs);
     sim_scope_attach(chip->fixture, tc90a67f_probes);

@@ -86,8 +86,9 @@ static void digitize(const tc90a67f *chip, unsigned words, stretch *line)
 /* Three taps, two cycles apart. It works in place, and so makes the luma two cycles early. */
 static void trap_subcarrier(const tc90a67f *chip, stretch *line)
 {
-    bool low = tc90a67f_bits(chip, PIP_FILTERS, 14, 14) ? tc90a67f_bits(chip, PIP_FILTERS, 13, 13)
-                                                        : chip->inputs.source.standard->subcarrier_hertz < 4e6;
+    bool low = tc90a67f_bits(chip, PIP_FILTERS, 14, 14)
+                   ? tc90a67f_bits(chip, PIP_FILTERS, 13, 13)
+                   : chip->inputs.source.standard->subcarrier_hertz < 4e6;
     double hertz = sim_standards[low ? SIM_NTSC : SIM_PAL].subcarrier_hertz;
     float middle = (float)(-2 * cos(4 * M_PI * hertz / CLOCK_HERTZ)), scale = 1 / (2 + middle);
     for (int i = 0; i + 4 < line->count; i++)
@@ -106,8 +107,8 @@ static void make_luma(const tc90a67f *chip, const stretch *line, tc90a67f_pictur
     static const float peaking_gains[] = {0, 0.25F, 0.5F, 1};
     const double deviation_by_band = 0.1325;
     const sim_composite *signal = &chip->inputs.source;
-    low_pass filter =
-        gaussian(deviation_by_band * CLOCK_HERTZ / chip->scales.luma_hertz[tc90a67f_bits(chip, PIP_FILTERS, 9, 9)]);
+    low_pass filter = gaussian(deviation_by_band * CLOCK_HERTZ /
+                               chip->scales.luma_hertz[tc90a67f_bits(chip, PIP_FILTERS, 9, 9)]);
     float peaking = peaking_gains[tc90a67f_bits(chip, PIP_FILTERS, 8, 7)] / 4;
     int apart = tc90a67f_bits(chip, PIP_FILTERS, 10, 10) ? 12 : 6;
     double gain = (tc90a67f_bits(chip, PIP_SIZE_50, 12, 12) ? 2 : 1.5) *
@@ -116,7 +117,8 @@ static void make_luma(const tc90a67f *chip, const stretch *line, tc90a67f_pictur
     for (unsigned i = 0; i < picture->words_a_row * PIP_LUMA_A_WORD; i++, centre += line->clocks_a_sample) {
         float level = filtered(&filter, centre);
         if (peaking > 0)
-            level += peaking * (2 * level - filtered(&filter, centre - apart) - filtered(&filter, centre + apart));
+            level +=
+                peaking * (2 * level - filtered(&filter, centre - apart) - filtered(&filter, centre + apart));
         picture->y[i] = (float)gain * level;
     }
     if (tc90a67f_fault(chip, "clamp-dead"))
@@ -132,7 +134,8 @@ static double colour_gain(const tc90a67f *chip)
     double reference = signal->standard->pal ? tc90a67f_bits(chip, PIP_ACC, 13, 7) / (double)ACCPAL_PRESET
                                              : tc90a67f_bits(chip, PIP_ACC, 6, 0) / (double)ACCNTSC_PRESET;
     double burst = signal->chroma * signal->volts;
-    double held = tc90a67f_fault(chip, "acc-dead") ? reference * burst : fmin(reference, burst * chip->scales.most_acc_gain);
+    double held = tc90a67f_fault(chip, "acc-dead") ? reference * burst
+                                                   : fmin(reference, burst * chip->scales.most_acc_gain);
     int level = tc90a67f_signed(chip, PIP_LEVELS, 9, 5);
     return 2 * chip->scales.blue_bar * held *
            (level < 0 ? gain_between(chip, 0, -6, level / -16.0) : gain_between(chip, 0, 6, level / 15.0));
@@ -144,13 +147,16 @@ static void make_colour(const tc90a67f *chip, const stretch *line, tc90a67f_pict
     const double v_by_u = 1.41;
     double kind = fmin(tc90a67f_bits(chip, PIP_FILTERS, 6, 4), CHROMA_FILTERS - 1), gain = colour_gain(chip);
     low_pass filter = gaussian(chip->scales.chroma_spread * (1 + 0.6 * kind));
-    double eighth = chip->inputs.source.standard->pal && !tc90a67f_fault(chip, "hue-acts-on-pal") ? 0 : M_PI / 4;
+    double eighth =
+        chip->inputs.source.standard->pal && !tc90a67f_fault(chip, "hue-acts-on-pal") ? 0 : M_PI / 4;
     double hue = eighth * tc90a67f_signed(chip, PIP_HUE, 7, 0) / 128;
     double red_hue = hue + eighth * tc90a67f_bits(chip, PIP_HUE, 13, 8) / 63;
-    double b_by_cb = cos(hue), b_by_cr = sin(hue) * v_by_u, r_by_cr = cos(red_hue), r_by_cb = -sin(red_hue) / v_by_u;
+    double b_by_cb = cos(hue), b_by_cr = sin(hue) * v_by_u, r_by_cr = cos(red_hue),
+           r_by_cb = -sin(red_hue) / v_by_u;
     int centre = MARGIN + line->clocks_a_sample * (PIP_LUMA_A_WORD - 1) / 2;
     for (unsigned i = 0; i < picture->words_a_row; i++, centre += PIP_LUMA_A_WORD * line->clocks_a_sample) {
-        double cb = gain * filtered(&filter, line->cb + centre), cr = gain * filtered(&filter, line->cr + centre);
+        double cb = gain * filtered(&filter, line->cb + centre),
+               cr = gain * filtered(&filter, line->cr + centre);
         picture->b[i] = (float)(b_by_cb * cb + b_by_cr * cr);
         picture->r[i] = (float)(r_by_cr * cr + r_by_cb * cb);
     }
@@ -185,7 +191,8 @@ void tc90a67f_size_picture(const tc90a67f *chip, tc90a67f_picture *picture)
     picture->words_a_row = tc90a67f_bits(chip, PIP_LEVELS, 15, 10);
 
     int field_lines = sixty ? 262 : 312;
-    int start = (int)(sixty ? tc90a67f_bits(chip, PIP_START_60, 7, 0) : tc90a67f_bits(chip, PIP_START_50, 8, 0));
+    int start =
+        (int)(sixty ? tc90a67f_bits(chip, PIP_START_60, 7, 0) : tc90a67f_bits(chip, PIP_START_50, 8, 0));
     picture->first_line =
         (int)sim_wrap(start + (sixty ? FIRST_LINE_60 : FIRST_LINE_50) + chip->scales.first_line, field_lines);
     picture->rows = start > field_lines ? 0 : (main_sixty ? LINES_TAKEN_60 : LINES_TAKEN_50) / picture->taps;
@@ -221,10 +228,12 @@ float tc90a67f_row_shade(const tc90a67f_picture *picture, int64_t field, unsigne
     int lines = picture->signal.standard->lines;
     bool second = field & 1;
     int64_t slot = field / 2 * lines + (second ? (lines + 1) / 2 : 0) + picture->first_line - 1 +
-                   (int)(row * picture->lines_a_row) + (second != picture->fields_reversed ? picture->taps / 2 : 0);
+                   (int)(row * picture->lines_a_row) +
+                   (second != picture->fields_reversed ? picture->taps / 2 : 0);
     double setup = setup_of(&picture->signal), sum = 0;
     for (unsigned tap = 0; tap < picture->taps; tap++, slot++)
         if (!sim_in_vertical_blanking(lines, sim_line_at(lines, slot).number))
-            sum += picture->weights[tap] * (setup + (1 - setup) * sim_composite_shade(&picture->signal, slot));
+            sum +=
+                picture->weights[tap] * (setup + (1 - setup) * sim_composite_shade(&picture->signal, slot));
     return (float)sum;
 }

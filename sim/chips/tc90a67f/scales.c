@@ -17,7 +17,8 @@ tc90a67f_scales tc90a67f_draw_scales(const sim_fixture *fixture)
     tc90a67f_scales scales = {
         .main_divider_step = whole(fixture, "PHC step", 1, 2, 2),
         .main_divider_signed = whole(fixture, "PHC signed", 0, 1, 1),
-        .sub_divider_step = whole(fixture, "CHLOAD step", 1, 2, 2) * (whole(fixture, "CHLOAD counts up", 0, 1, 1) ? -1 : 1),
+        .sub_divider_step =
+            whole(fixture, "CHLOAD step", 1, 2, 2) * (whole(fixture, "CHLOAD counts up", 0, 1, 1) ? -1 : 1),
         .start_step = 2 * whole(fixture, "CHS step", 1, 2, 2),
         .rough_delay_step = whole(fixture, "YDLY1 step", 2, 4, 4),
         .frame_step = 2 * whole(fixture, "FRAMEW step", 1, 2, 3),

@@ -29,9 +29,10 @@ typedef struct {
     double burst; /* a nominal one, on the scale of KILON */
     double swing; /* a PAL burst on the scale of NTSON, as a share of that */
 
-    double slice_rise;              /* of SLV, from the pedestal to the middle of a nominal caption */
-    double width_step, edge_margin; /* in seconds: of CCDSBH and CCDSBL, and the skew that sets AEDGE or BEDGE */
-    int cycles_missed;              /* of the run-in */
+    double slice_rise; /* of SLV, from the pedestal to the middle of a nominal caption */
+    double width_step,
+        edge_margin;   /* in seconds: of CCDSBH and CCDSBL, and the skew that sets AEDGE or BEDGE */
+    int cycles_missed; /* of the run-in */
 } tc90a67f_scales;
 
 tc90a67f_scales tc90a67f_draw_scales(const sim_fixture *fixture);

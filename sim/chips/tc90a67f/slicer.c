@@ -18,7 +18,8 @@ typedef struct {
 static caption_lines last_lines(const tc90a67f *chip, double now)
 {
     tc90a67f_timing timing = tc90a67f_sub_timing(chip, now);
-    int wanted = (int)tc90a67f_bits(chip, PIP_SUB_SYNC, 11, 8) + CCDL_OFFSET + tc90a67f_fault(chip, "caption-line-off");
+    int wanted = (int)tc90a67f_bits(chip, PIP_SUB_SYNC, 11, 8) + CCDL_OFFSET +
+                 tc90a67f_fault(chip, "caption-line-off");
     int64_t slot = (int64_t)(now * timing.line_hertz) - 1;
     while (sim_line_at(timing.lines, slot).in_field != wanted)
         slot--;
@@ -26,7 +27,8 @@ static caption_lines last_lines(const tc90a67f *chip, double now)
     if (!timing.vertical || tc90a67f_fault(chip, "slicer-dead"))
         return found;
     found.pairs[found.field] = sim_composite_caption(&chip->inputs.source, slot);
-    found.pairs[!found.field] = sim_composite_caption(&chip->inputs.source, slot - (timing.lines + found.field) / 2);
+    found.pairs[!found.field] =
+        sim_composite_caption(&chip->inputs.source, slot - (timing.lines + found.field) / 2);
     if (tc90a67f_fault(chip, "second-field-not-sliced"))
         found.pairs[1] = NULL;
     return found;
@@ -40,7 +42,8 @@ static double caption_rise(const tc90a67f *chip)
 /* By the table of the CCD data slicer's modes. With no caption to learn from, the level stays at SSLV's. */
 static int slice_level(const tc90a67f *chip, const caption_lines *lines)
 {
-    bool automatic = tc90a67f_bits(chip, PIP_SLICE_MODE, 0, 0), feedback = !tc90a67f_bits(chip, PIP_SLICE_MODE, 1, 1);
+    bool automatic = tc90a67f_bits(chip, PIP_SLICE_MODE, 0, 0),
+         feedback = !tc90a67f_bits(chip, PIP_SLICE_MODE, 1, 1);
     bool learnt = automatic ? lines->pairs[lines->field] || (feedback && lines->pairs[!lines->field])
                             : feedback && lines->pairs[!tc90a67f_bits(chip, PIP_SLICE_MODE, 2, 2)];
     return learnt ? (int)fmin(round(PEDESTAL + caption_rise(chip)), HIGHEST_LEVEL)
@@ -51,8 +54,9 @@ static bool start_bit_found(const tc90a67f *chip)
 {
     const sim_composite *signal = &chip->inputs.source;
     double step = chip->scales.width_step;
-    return signal->start_high > 0 && signal->start_high >= step * tc90a67f_bits(chip, PIP_SLICE_LEVEL, 9, 5) &&
-           signal->start_low > 0 && signal->start_low >= step * tc90a67f_bits(chip, PIP_SLICE_LEVEL, 4, 0);
+    return signal->start_high > 0 &&
+           signal->start_high >= step * tc90a67f_bits(chip, PIP_SLICE_LEVEL, 9, 5) && signal->start_low > 0 &&
+           signal->start_low >= step * tc90a67f_bits(chip, PIP_SLICE_LEVEL, 4, 0);
 }
 
 /* CRI3DET, CRIN, SBDDET, AEDGE and BEDGE. */
@@ -70,7 +74,8 @@ unsigned tc90a67f_slicer_word(const tc90a67f *chip, unsigned address, double now
 {
     caption_lines lines = last_lines(chip, now);
     int level = slice_level(chip, &lines);
-    const uint8_t *pair = level > PEDESTAL && level < PEDESTAL + 2 * caption_rise(chip) ? lines.pairs[lines.field] : NULL;
+    const uint8_t *pair =
+        level > PEDESTAL && level < PEDESTAL + 2 * caption_rise(chip) ? lines.pairs[lines.field] : NULL;
     if (address == PIP_SLICER_STATUS)
         return (pair ? findings(chip) : 0) | (lines.field ? 0 : 1U << 10) | (unsigned)level;
     if (!pair || !start_bit_found(chip))

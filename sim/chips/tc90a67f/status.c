@@ -64,8 +64,7 @@ double tc90a67f_ckout_hertz(void *board, double time)
 tc90a67f_timing tc90a67f_sub_timing(const tc90a67f *chip, double time)
 {
     const sim_composite *signal = &chip->inputs.source;
-    bool locked = has_sub_signal(chip) && time >= chip->sub_settled &&
-                  fabs(pull(chip)) <= PULL_IN &&
+    bool locked = has_sub_signal(chip) && time >= chip->sub_settled && fabs(pull(chip)) <= PULL_IN &&
                   !tc90a67f_fault(chip, "pll-never-locks") &&
                   !(signal->standard->lines == 625 && tc90a67f_fault(chip, "no-lock-at-50hz"));
     return timing_of(signal, locked, !tc90a67f_fault(chip, "no-vertical-sync"));
@@ -107,8 +106,9 @@ void tc90a67f_weigh_burst(tc90a67f *chip)
 {
     const sim_composite *signal = &chip->inputs.source;
     double level = chip->scales.burst * signal->chroma * signal->volts;
-    chip->burst_too_weak = !with_hysteresis(!chip->burst_too_weak, level, tc90a67f_bits(chip, PIP_KILLER, 13, 7),
-                                            tc90a67f_bits(chip, PIP_KILLER, 6, 0));
+    chip->burst_too_weak =
+        !with_hysteresis(!chip->burst_too_weak, level, tc90a67f_bits(chip, PIP_KILLER, 13, 7),
+                         tc90a67f_bits(chip, PIP_KILLER, 6, 0));
     chip->burst_swings = signal->standard && signal->standard->pal &&
                          with_hysteresis(chip->burst_swings, level * chip->scales.swing,
                                          tc90a67f_bits(chip, PIP_PAL_DETECTOR, 6, 0),
@@ -162,6 +162,7 @@ static unsigned detector_word(const tc90a67f *chip, double now)
 uint16_t tc90a67f_status_word(const tc90a67f *chip, unsigned address)
 {
     double now = sim_seconds(chip->fixture);
-    unsigned word = address == PIP_STATUS ? detector_word(chip, now) : tc90a67f_slicer_word(chip, address, now);
+    unsigned word =
+        address == PIP_STATUS ? detector_word(chip, now) : tc90a67f_slicer_word(chip, address, now);
     return (uint16_t)sim_register_stuck(chip->fixture, address, word);
 }

@@ -3,6 +3,16 @@ local support = require("tests.support")
 
 local shell = {}
 
+-- The least spec by which `reg` can reach a TC90A67F.
+shell.WORDS = support.file(
+  "words.lua",
+  [[
+  name = "words", title = "16-bit registers", datasheet = "none", register_bits = 16,
+  ports = { i2c = { addresses = { 0x17 } } },
+  registers = { { address = 0x02, name = "status", access = "ro" } },
+]]
+)
+
 local PRELUDE = [[
 set -e
 program=%s

@@ -4,18 +4,9 @@ local support = require("tests.support")
 
 local CLOCKS_A_LINE = 1536
 
-local WORDS = support.file(
-  "words.lua",
-  [[
-  name = "words", title = "16-bit registers", datasheet = "none", register_bits = 16,
-  ports = { i2c = { addresses = { 0x17 } } },
-  registers = { { address = 0x02, name = "status", access = "ro" } },
-]]
-)
-
 local function values(script, flags)
   local reg = 'reg() { "$program" reg --chip %s --adapter ftdi://::/1 --force "$@"; }\n'
-  return shell.values("tc90a67f " .. (flags or ""), reg:format(WORDS) .. script)
+  return shell.values("tc90a67f " .. (flags or ""), reg:format(shell.WORDS) .. script)
 end
 
 -- How many pulses YS has in one frame of the main picture, and how many clocks they last in all.
