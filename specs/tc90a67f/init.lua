@@ -7,7 +7,8 @@ return {
   title = "PAL/NTSC picture-in-picture processor",
   datasheet = "TC90A67F (preliminary)",
   family = "tc90a67f",
-  suites = { "byte-order", "access", "reset", "status", "colour", "sync", "captions", "pip", "defaults" },
+  suites = { "byte-order", "access", "reset", "status", "colour", "sync", "captions", "pip", "defaults",
+    "dividers", "thresholds", "levels", "tint", "filters", "geometry", "memory", "presets" },
   register_bits = 16,
 
   ports = { i2c = { addresses = { 0x17 } } },
@@ -42,6 +43,7 @@ return {
     ckp = { default = 24e6, choices = { 24e6, 48e6 }, text = "The clock on CKP in Hz, as CKPSEL is strapped" },
     phd = { default = "positive", choices = { "positive", "negative" }, text = "The polarity of the pulses on PHD" },
     pvd = { default = "negative", choices = { "positive", "negative" }, text = "The polarity of the pulses on PVD" },
+    dac_range = { default = 1.5, text = "VDD less VREFD, in volts" },
     cvref_line = { default = 0,
       text = "The line of the first field on which CVREF starts, from a good board; 0 if unknown" },
     captions_odd = { file = true, text = "Caption pairs that must come back from the first field" },

@@ -1,4 +1,5 @@
 -- Puts signals on both inputs and known values in every register.
+local errors = require("backporch.errors")
 local formats = require("backporch.formats")
 local frame = require("backporch.suites.tc90a67f.support.frame")
 local status = require("backporch.suites.tc90a67f.support.status")
@@ -57,6 +58,15 @@ end
 function scene.start(dut, request)
   scene.show(dut, request)
   status.await(dut, tables.merge(request.sub and status.LOCKED, request.main and { pnovpn = 0 }))
+end
+
+--- Skips the test unless the source obeys this key.
+---@param bench Bench
+---@param key string
+function scene.require_adjusts(bench, key)
+  if not tables.contains(bench.source.can.adjusts, key) then
+    errors.skip("needs a source that adjusts " .. key)
+  end
 end
 
 --- Either standard, for a test that does not mind which.

@@ -10,6 +10,7 @@ local slicer = {}
 --- By field. Each is the other's complement, and neither reads the same with its bits or bytes reversed.
 slicer.STEADY = { { "\x15\x2C" }, { "\xEA\xD3" } }
 slicer.AUTOMATIC = { slvfix = 1 }
+slicer.FIXED = { slvfix = 0, selfloop = 1 }
 slicer.FLAGS = { "cri3det", "sbddet", "aedge", "bedge" }
 
 local FIELD = 1 / formats.get("ntsc").field_rate
@@ -19,6 +20,7 @@ local LONGEST_GAP = 0.7 * FIELD
 --- Bars could pass for a clock run-in on a line with no caption, so the picture is black if it can be.
 ---@param dut Device
 ---@param sent table<integer, string[]> pairs by field
+---@return table request what the source was asked for
 function slicer.play(dut, sent)
   local bench = dut.bench
   if not bench.source.can.captions then
@@ -32,6 +34,16 @@ function slicer.play(dut, sent)
     end
   end
   scene.start(dut, { sub = request, set = slicer.AUTOMATIC })
+  return request
+end
+
+--- A field of 00h, once the slicer has had time to follow a change.
+---@param dut Device
+---@param name string
+---@return integer
+function slicer.settled(dut, name)
+  dut.bench:wait(12 * FIELD)
+  return dut:read(name)
 end
 
 ---@class Slice

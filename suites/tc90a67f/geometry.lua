@@ -1,0 +1,91 @@
+-- What part of the input is stored, and at what scale it comes out (F4 to F6). A ramp turns place into level.
+local controls = require("backporch.suites.tc90a67f.support.controls")
+local promises = require("backporch.suites.tc90a67f.support.promises")
+local readings = require("backporch.suites.tc90a67f.support.readings")
+local scene = require("backporch.suites.tc90a67f.support.scene")
+local screen = require("backporch.suites.tc90a67f.support.screen")
+local tables = require("backporch.tables")
+
+local suite = controls.suite("geometry", "Reduction, cropping and read-out on the analog outputs")
+
+local Y, TIMED = { outputs = { "YOUT" } }, { outputs = { "YOUT" }, rate = 100e6 }
+local NEAR_TOP = { outputs = { "YOUT" }, row = 4, rows = 4, rate = 5e6 }
+local TALL = { outputs = { "YOUT" }, row = 4, rows = 28, rate = 1e6 }
+local LEVEL, RISE = readings.level("YOUT"), readings.rise("YOUT")
+local ONE_LINE = { least = 0.4, most = 1.6, sign = 1, linear = 32 }
+
+--- The rise near the left edge, where even the smallest picture has not ended.
+---@type Reading
+local function early_rise(picture)
+  return picture:level("YOUT", 0.17, 0.28) - picture:level("YOUT", 0.06, 0.17)
+end
+
+--- How much lower in the picture the same lines are in one field than in the other.
+---@param bench Bench
+---@return number
+local function interlace(bench)
+  local odd = screen.look(bench, tables.merge(NEAR_TOP, { edge = "falling" }))
+  return screen.look(bench, NEAR_TOP):level("YOUT", 0.1, 0.9) - odd:level("YOUT", 0.1, 0.9)
+end
+
+--- At 1/6, half a stored line is three of the input's.
+local FIELDS = { covers = "picture.fields", pattern = "vramp", set = { vws = 3 }, see = interlace }
+
+-- stylua: ignore
+controls.add(suite, {
+  { name = "SELREV reverses the picture", covers = "picture.read-out", pattern = "ramp", look = Y,
+    { "selrev", RISE, promises.changes(15) } },
+  { name = "HWS shrinks the picture across", covers = "picture.reduction",
+    pattern = "ramp", set = { pmdfix = 1 }, look = Y,
+    { "hws", early_rise, promises.proportions({ 3, 4, 6, 8 }, 0.1) } },
+  { name = "PMDS sets the read clock", covers = "picture.read-out", pattern = "ramp", set = { pmdfix = 1 }, look = Y,
+    { "pmds", RISE, promises.proportions({ 12, 9, 18, 16 }, 0.05) } },
+  { name = "PMDFIX fixes the read clock", covers = "picture.read-out", pattern = "ramp", set = { pmds = 2 }, look = Y,
+    { "pmdfix", RISE, promises.changes(4) } },
+  { name = "CHS sets the first sample stored", covers = "picture.crop", pattern = "ramp", look = TIMED,
+    { "chs", LEVEL, promises.steps { least = 0.12, sign = 1, linear = 16 } } },
+  { name = "HSPL sets how many samples are stored", covers = "picture.crop",
+    pattern = "ramp", set = { phw = 63, hws = 0, chs = 0 }, look = { outputs = { "YOUT" }, rows = 2 },
+    before = controls.clear_memory,
+    { "hspl", readings.profile("YOUT", 64), promises.changes(3, { 42, 43, 40, 46, 34, 58, 10 }) } },
+  { name = "VWS shrinks the picture down", covers = "picture.reduction", pattern = "vramp", look = TALL,
+    { "vws", readings.descent, promises.proportions({ 3, 4, 5, 6 }, 0.06) } },
+  { name = "CVSN sets the first line stored at 60 Hz", covers = "picture.crop", pattern = "vramp", look = NEAR_TOP,
+    { "cvsn", LEVEL, promises.steps(ONE_LINE) } },
+  { name = "F50 forces the settings for 50 Hz", covers = "status.forced",
+    pattern = "vramp", set = { cvsn = 100 }, look = NEAR_TOP,
+    { "sub.f50", LEVEL, promises.changes(10) } },
+  tables.merge(FIELDS, { name = "MF shows one field", { "mf", false, promises.changes(1) } }),
+  tables.merge(FIELDS, { name = "PFLDREV exchanges the fields", { "pfldrev", false, promises.changes(1) } }),
+  tables.merge(FIELDS, { name = "CFLDREV exchanges the fields", { "cfldrev", false, promises.changes(1) } }),
+  { name = "CVSP sets the first line stored at 50 Hz", covers = "picture.crop",
+    standard = "pal", main = "ntsc", pattern = "vramp", look = NEAR_TOP, before = controls.clear_memory,
+    { "cvsp", LEVEL, promises.steps(tables.merge(ONE_LINE, { base = 0x12, signed = true })) } },
+  { name = "F60 forces the settings for 60 Hz", covers = "status.forced",
+    standard = "pal", main = "ntsc", pattern = "vramp", set = { cvsn = 100 }, look = NEAR_TOP,
+    { "sub.f60", LEVEL, promises.changes(10) } },
+  { name = "OFF2527 stops the conversion from 50 Hz", covers = "picture.conversion",
+    standard = "pal", main = "ntsc", pattern = "vramp", look = TALL,
+    { "off2527", readings.descent, promises.changes(4) } },
+})
+
+-- As the white picture's lower edge moves up a line at a time, each line takes its weight out of the window.
+suite:test("three lines are weighted 1/4, 1/2 and 1/4", { covers = "picture.vertical-filter" }, function(t, dut, bench)
+  local set, totals, weights = screen.stage(dut, { pattern = "white" }), {}, {}
+  for step = 0, 3 do
+    local moved = tables.merge(set, { cvsn = 200 + step })
+    controls.clear_memory(dut, moved)
+    scene.set(dut, moved)
+    local picture = screen.look(bench, { outputs = { "YOUT" }, row = 2, rows = 24, rate = 1e6 })
+    local white, black = picture:level("YOUT", 0.1, 0.4, 1, 4), picture:level("YOUT", 0.1, 0.4, 21, 24)
+    totals[step] = (picture:level("YOUT", 0.1, 0.4) - black) * #picture.rows / math.max(white - black, 1)
+    weights[step] = step > 0 and totals[step - 1] - totals[step] or nil
+  end
+  table.sort(weights)
+  for index, weight in ipairs { 0.25, 0.25, 0.5 } do
+    local limits = { near = weight, within = 0.15, unit = "", part = "geometry", section = "F5" }
+    t:measure(("weight %d, from the least"):format(index), weights[index], limits)
+  end
+end)
+
+return suite

@@ -1,0 +1,49 @@
+-- The levels on YOUT, ROUT and BOUT: offsets, gains, the matrix, the frame and the blue back (F7, F10 to F12).
+local controls = require("backporch.suites.tc90a67f.support.controls")
+local promises = require("backporch.suites.tc90a67f.support.promises")
+local readings = require("backporch.suites.tc90a67f.support.readings")
+
+local suite = controls.suite("levels", "Offsets, gains, matrix and frame on the analog outputs")
+
+local Y, ALL = { outputs = { "YOUT" } }, { outputs = { "YOUT", "ROUT", "BOUT" } }
+-- An LSB is a 255th of VDD less VREFD, which the board sets.
+local ONE_LSB = promises.steps { least = 0.6, most = 1.3, sign = 1, spread = 1.8 }
+local FRAME_LEVEL = promises.steps { least = 1, sign = 1 }
+local LEAST_RISE = 15
+
+-- stylua: ignore
+controls.add(suite, {
+  { name = "YGOS, ROS and BOS move each output by an LSB a code", covers = "picture.controls",
+    pattern = "ramp", look = ALL,
+    { "ygos", readings.level("YOUT"), ONE_LSB },
+    { "ros", readings.level("ROUT"), ONE_LSB },
+    { "bos", readings.level("BOUT"), ONE_LSB } },
+  { name = "BRTRGB moves the picture by an LSB a code", covers = "picture.controls", pattern = "ramp", look = Y,
+    { "brtrgb", readings.level("YOUT"), ONE_LSB } },
+  { name = "CTRT raises the contrast", covers = "picture.contrast", pattern = "ramp", look = Y,
+    { "ctrt", readings.level("YOUT"), promises.steps { least = 0.3, most = 2, sign = 1 } } },
+  { name = "SELGAIN raises Y's gain from 1.5 to 2", covers = "picture.contrast", pattern = "ramp", look = Y,
+    { "selgain", readings.rise("YOUT"), promises.proportions({ 1.5, 2 }, 0.08) } },
+  { name = "BBACK replaces the picture", covers = "picture.blue-back", pattern = "ramp", look = Y,
+    { "bback", readings.rise("YOUT"), promises.changes(LEAST_RISE) } },
+  { name = "BLEVEL picks the blue", covers = "picture.blue-back", pattern = "ramp", set = { bback = 1 },
+    look = { outputs = { "BOUT" } },
+    { "blevel", readings.level("BOUT"), promises.changes(3) } },
+  { name = "FRAMEW widens the frame", covers = "picture.frame", pattern = "ramp", set = { bback = 1, frameyg = 15 },
+    look = { outputs = { "YOUT" }, rate = 100e6 },
+    { "framew", readings.side("YOUT", 0.1), promises.rises(2) } },
+  { name = "FRAMEYG, FRAMER and FRAMEB colour the frame", covers = "picture.frame",
+    pattern = "ramp", set = { bback = 1, framew = 3 }, look = { outputs = ALL.outputs, rate = 50e6 },
+    { "frameyg", readings.side("YOUT", 0.02), FRAME_LEVEL },
+    { "framer", readings.side("ROUT", 0.02), FRAME_LEVEL },
+    { "frameb", readings.side("BOUT", 0.02), FRAME_LEVEL } },
+  -- Weak colours on a raised black keep R and G from clipping.
+  { name = "the matrix's three coefficients", covers = "picture.matrix",
+    pattern = "bars", set = { clvl = -16, brtrgb = 16 }, reference = { rgbon = 0 },
+    look = { outputs = ALL.outputs, rows = 2 }, settling = controls.ACC_SETTLING,
+    { "mtxcb", readings.share("ROUT", "ROUT"), promises.steps { least = 0.005, sign = 1 }, unit = "" },
+    { "mtxcg2", readings.share("YOUT", "ROUT"), promises.steps { least = 0.005, sign = -1, linear = 8 }, unit = "" },
+    { "mtxcg1", readings.share("YOUT", "BOUT"), promises.steps { least = 0.005, sign = -1, linear = 8 }, unit = "" } },
+})
+
+return suite
