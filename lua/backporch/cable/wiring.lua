@@ -82,6 +82,23 @@ local function notes_of(plan, spec)
   return notes
 end
 
+--- Where the probes of a counter or an oscilloscope go.
+---@param role string
+---@param instrument table its settings
+---@return string
+local function probes_of(role, instrument)
+  local pins, rows = names.sorted_keys(instrument.inputs), { { "", "Input", "Board" } }
+  table.sort(pins, function(a, b)
+    local first, second = instrument.inputs[a], instrument.inputs[b]
+    return first < second or first == second and a < b
+  end)
+  for _, pin in ipairs(pins) do
+    rows[#rows + 1] = { "", tostring(instrument.inputs[pin]), pin:upper() }
+  end
+  rows[#rows + 1] = instrument.external and { "", "External trigger", instrument.external:upper() }
+  return ("The %s\n%s"):format(role, columns(rows))
+end
+
 ---@param description Description the loaded bench
 ---@param spec Spec
 ---@return string
@@ -90,6 +107,10 @@ function wiring.describe(description, spec)
   local blocks = { ("%s over %s\n"):format(text.line(spec.name:upper()), plan.port:upper()) }
   for _, channel in ipairs(names.sorted_keys(plan.channels)) do
     blocks[#blocks + 1] = table_of(plan, spec, channel)
+  end
+  for _, role in ipairs { "counter", "scope" } do
+    local instrument = (description.instruments or {})[role]
+    blocks[#blocks + 1] = instrument and probes_of(role, instrument)
   end
   blocks[#blocks + 1] = table.concat(notes_of(plan, spec), "\n") .. "\n"
   return table.concat(blocks, "\n")

@@ -28,14 +28,19 @@ local CHOICES = {
   protection = { list = "protections", values = { "macrovision" }, usual = {} },
 }
 
+-- stylua: ignore
+local ADJUSTMENTS = {
+  "volts", "chroma_db", "fine_chroma", "rate_ppm", "offset_volts", "low_bits",
+  "caption_cycles", "caption_high_ns", "caption_low_ns", "caption_skew_ns",
+}
+
 --- The bench-file keys of a source, with a driver's own.
 ---@param keys table<string, Rule>
 ---@return table<string, Rule>
 function source.schema(keys)
   local can, words = { lines = schema.string, framing = schema.boolean, captions = schema.boolean }, {}
   can.timings = schema.boolean
-  can.adjusts =
-    schema.list(schema.choice { "volts", "chroma_db", "fine_chroma", "rate_ppm", "offset_volts", "low_bits" })
+  can.adjusts = schema.list(schema.choice(ADJUSTMENTS))
   for key, choice in pairs(CHOICES) do
     can[choice.list] = schema.list(schema.choice(choice.values))
     words[key] = schema.map(schema.string, schema.choice(choice.values))
