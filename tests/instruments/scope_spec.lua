@@ -71,9 +71,12 @@ describe("the SCPI oscilloscope", function()
   end)
 
   it("has its probes in the wiring page", function()
-    local bench = support.file("bench.lua", [[return { chip = "tc90a67f", adapter = "ftdi://ftdi:232h/1", instruments = {
-      scope = { driver = "scpi", tcp = "192.0.2.12", inputs = { YS = 4, YOUT = 1 }, external = "PFIELD" } } }]])
-    local page = support.backporch("wiring", bench).out
+    local bench = support.file(
+      "bench.lua",
+      [[return { chip = "tc90a67f", adapter = "ftdi://ftdi:232h/1", instruments = {
+      scope = { driver = "scpi", tcp = "192.0.2.12", inputs = { YS = 4, YOUT = 1 }, external = "PFIELD" } } }]]
+    )
+    local page = support.backporch("wiring", "--bench", bench).out
     assert.truthy(page:find("The scope\n.-1 +YOUT\n +4 +YS\n +External trigger +PFIELD\n"), page)
   end)
 

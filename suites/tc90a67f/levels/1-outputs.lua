@@ -43,7 +43,12 @@ suite:test("a ramp comes out on each output", { covers = { "dac", "picture.matri
     for index, output in ipairs(OUTPUTS) do
       local details = { unit = "", ours = true, part = output, section = "F7" }
       t:measure(output .. "'s share of the rise in RGB", rgb[index] / greatest, { min = 0.83 }, details)
-      t:measure(output .. "'s share in YUV", yuv[index] / greatest, { near = index == 1 and 1 or 0, within = 0.2 }, details)
+      t:measure(
+        output .. "'s share in YUV",
+        yuv[index] / greatest,
+        { near = index == 1 and 1 or 0, within = 0.2 },
+        details
+      )
     end
   end
 end)
@@ -135,7 +140,11 @@ suite:test("the clamp holds black", { covers = "adc.clamp" }, function(t, dut, b
   local above = level(ramp) - level(screen.look(bench, look))
   -- The level is read 42% of the way across, give or take where the stored picture starts.
   local limits = { min = 0.25, max = 0.65, unit = "", ours = true, part = { "levels", "CLMP" }, section = "F1" }
-  t:measure("the ramp's middle above black, over its height", above / math.max(4 * readings.rise("YOUT")(ramp), 1), limits)
+  t:measure(
+    "the ramp's middle above black, over its height",
+    above / math.max(4 * readings.rise("YOUT")(ramp), 1),
+    limits
+  )
 end)
 
 return suite

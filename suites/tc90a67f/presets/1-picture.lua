@@ -83,8 +83,12 @@ local TIMED = { outputs = { "YOUT" }, rows = 2, rate = 100e6 }
 local NEAR_TOP = { outputs = { "YOUT" }, row = 4, rows = 4, rate = 5e6 }
 local TALL = { outputs = { "YOUT" }, row = 4, rows = 28, rate = 1e6 }
 local DOWN = { { NEAR_TOP, { level = { LEVEL, 0.4 } } }, { TALL, { descent = { readings.descent, 3 } } } }
-local COLOUR = { saturation = { readings.saturation, 0.25 }, ["B-Y"] = { readings.profile("BOUT", 48), 2 },
-  ["B-Y's phase"] = { readings.turn("BOUT", "ROUT"), 0.17 }, ["R-Y's phase"] = { readings.turn("ROUT", "BOUT"), 0.3 } }
+local COLOUR = {
+  saturation = { readings.saturation, 0.25 },
+  ["B-Y"] = { readings.profile("BOUT", 48), 2 },
+  ["B-Y's phase"] = { readings.turn("BOUT", "ROUT"), 0.17 },
+  ["R-Y's phase"] = { readings.turn("ROUT", "BOUT"), 0.3 },
+}
 local BARS = { outputs = { "ROUT", "BOUT" }, rows = 4, rate = 12.5e6 }
 local OUTPUT = { 0x1F, 0x0005, 0x0000 }
 
@@ -131,7 +135,12 @@ suite:test("the picture is live", OPTIONS, function(t, dut, bench)
     bench:wait(3 * FIELD)
     dut:write { ron = 1, stro = STILL }
     local rise = RISE(screen.look(bench, { outputs = { "YOUT" } }))
-    t:measure("what is left of the ramp, try " .. try + 1, rise, { near = 0, within = 5 }, controls.blame(suite.spec, "stro"))
+    t:measure(
+      "what is left of the ramp, try " .. try + 1,
+      rise,
+      { near = 0, within = 5 },
+      controls.blame(suite.spec, "stro")
+    )
   end
 end)
 

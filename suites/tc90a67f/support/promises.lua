@@ -107,7 +107,8 @@ function promises.proportions(proportions, within)
   end
   local function judge(measure, trials)
     for index = 2, #trials do
-      local ratio, expected = trials[index].reading / math.max(trials[1].reading, 1e-3), proportions[index] / proportions[1]
+      local ratio, expected =
+        trials[index].reading / math.max(trials[1].reading, 1e-3), proportions[index] / proportions[1]
       measure(("%d over 0"):format(index - 1), ratio, { near = expected, within = within * expected, unit = "" })
     end
   end

@@ -74,7 +74,8 @@ end
 ---@return Place
 local function survey(bench, format, edge)
   local seconds = 1.1 / format.field_rate
-  local pulses = screen.pulses(screen.take(bench, {}, { seconds = seconds, points = seconds * SURVEY_RATE, edge = edge }))
+  local pulses =
+    screen.pulses(screen.take(bench, {}, { seconds = seconds, points = seconds * SURVEY_RATE, edge = edge }))
   -- PFIELD may change inside a tall window; then the window's top follows the gap.
   local first, last = 1, 1
   for index = 2, #pulses do

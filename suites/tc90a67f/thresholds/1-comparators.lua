@@ -39,8 +39,13 @@ for _, row in ipairs(comparators.ALL) do
         return not idle or comparison:forget()
       end)
       local details = controls.blame(suite.spec, name)
-      local found = idle and (idle == 0 and "no signal lies between two codes near the preset" or "bit " .. idle .. " does not")
-      t:check(("each bit of %s counts"):format(name:upper()), not idle, { part = details.part, section = details.section, found = found })
+      local found = idle
+        and (idle == 0 and "no signal lies between two codes near the preset" or "bit " .. idle .. " does not")
+      t:check(
+        ("each bit of %s counts"):format(name:upper()),
+        not idle,
+        { part = details.part, section = details.section, found = found }
+      )
     end
   end)
 end

@@ -24,13 +24,18 @@ end
 
 suite:test("the slice level is SSLV's, or follows the signal", { covers = "captions.level" }, function(t, dut)
   slicer.play(dut, { slicer.STEADY[1] })
-  local lower, higher = level_with(dut, tables.merge(slicer.FIXED, { sslv = 26 })), level_with(dut, tables.merge(slicer.FIXED, { sslv = 38 }))
+  local lower, higher =
+    level_with(dut, tables.merge(slicer.FIXED, { sslv = 26 })),
+    level_with(dut, tables.merge(slicer.FIXED, { sslv = 38 }))
   if not t:measure("SLV's rise with a fixed level", higher - lower, { min = 1 }, MODE, { part = { "27h", "26h" } }) then
     return
   end
-  local row = { see = function()
-    return slicer.settled(dut, "slv")
-  end, { "sslv", false, promises.steps { least = 0.5, sign = 1, spread = 1.4 }, unit = "", part = { "26h", "00h" } } }
+  local row = {
+    see = function()
+      return slicer.settled(dut, "slv")
+    end,
+    { "sslv", false, promises.steps { least = 0.5, sign = 1, spread = 1.4 }, unit = "", part = { "26h", "00h" } },
+  }
   controls.judge(t, dut, row, slicer.FIXED)
 end)
 
@@ -83,7 +88,12 @@ suite:test("AEDGE and BEDGE warn of early and late data", { covers = "captions.t
   local request = slicer.play(dut, slicer.STEADY)
   for _, case in ipairs { { "aedge", -900 }, { "bedge", 900 } } do
     bench.source:show(tables.merge(request, { caption_skew_ns = case[2] }))
-    t:measure(("%s with a skew of %d ns"):format(case[1]:upper(), case[2]), slicer.settled(dut, case[1]), { equals = 1 }, REPORT)
+    t:measure(
+      ("%s with a skew of %d ns"):format(case[1]:upper(), case[2]),
+      slicer.settled(dut, case[1]),
+      { equals = 1 },
+      REPORT
+    )
   end
 end)
 
