@@ -78,7 +78,7 @@ controls.add(suite, {
     { "dramclrn", readings.rise("YOUT"), promises.changes(15) } },
 })
 
--- Between them the two addresses have every bit set and clear. Only if they fail is each bit tried, to find whose it is.
+-- Between them the two addresses have every bit set and clear. If they fail, each bit is tried to find whose it is.
 suite:test("what is written at WADOS is read at RADOS", { covers = "picture.memory" }, function(t, dut, bench)
   local set = screen.stage(dut, { pattern = "ramp" })
   local function at(wados, rados)

@@ -48,7 +48,8 @@ local PAL = { fsmo = 3, fssel = 3 }
 -- stylua: ignore
 ---@type Comparator[]
 comparators.ALL = {
-  tables.merge(BURST, { title = "the killer's levels", fields = { "kilon", "kiloff" }, weak = { ckil = 1 }, set = PAL }),
+  tables.merge(BURST, { title = "the killer's levels", fields = { "kilon", "kiloff" }, weak = { ckil = 1 },
+    set = PAL }),
   tables.merge(BURST, { title = "the PAL detector's levels", fields = { "ntson", "ntsoff" }, weak = { paldet = 0 },
     set = tables.merge(PAL, { kilon = 0, kiloff = 1 }) }),
   tables.merge(START_BIT, { title = "the start bit's least high time", fields = { "ccdsbh" },
