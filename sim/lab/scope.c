@@ -211,9 +211,8 @@ static const sim_scpi_command commands[] = {
     {NULL, NULL},
 };
 
-void sim_scope_attach(const sim_fixture *fixture, const sim_scope_probe *probes)
+void sim_scope_attach(const sim_scope_probe *probes)
 {
-    (void)fixture;
     attached = probes;
 }
 

@@ -31,6 +31,6 @@ typedef struct {
 
 /* A board lists the instrument, and gives it SIM_SCOPE_INPUTS probes, which must last, in `create`. */
 extern const sim_instrument sim_scope;
-void sim_scope_attach(const sim_fixture *fixture, const sim_scope_probe *probes);
+void sim_scope_attach(const sim_scope_probe *probes);
 
 #endif

@@ -17,6 +17,7 @@ for step in io.lines() do
     assert(links[role]:send(line .. "\r\n"))
     if line:find("?", 1, true) then
       socket.select({ links[role] }, nil, tonumber(os.getenv("PATIENCE")))
+      links[role]:settimeout(line:find("DATA?", 1, true) and 60 or 0.1)
       local answer, problem, part = links[role]:receive()
       print(answer or problem .. ":" .. part)
     end
@@ -83,6 +84,56 @@ describe("the virtual chamber", function()
     )
     assert.same({ "F", "77.00" }, result.lines)
     assert.equal(0, result.stats.celsius_setpoint)
+  end)
+end)
+
+describe("the virtual oscilloscope", function()
+  local board = { chip = "tc90a67f" }
+
+  local function samples(block)
+    assert.equal(("#8%08d"):format(#block - 10), block:sub(1, 10))
+    return { block:byte(11, -1) }
+  end
+
+  it("describes its record in the preamble, and takes the time that it lasts", function()
+    local result = talk({ "scope :TIM:SCAL 0.1;POS 0.75;:CHAN1:SCAL 1;OFFS 2;:WAV:POIN 500;:SING;:WAV:PRE?" }, board)
+    assert.same(
+      { "+0,+0,+500,+1,+2.00000000E-03,+2.50000000E-01,+0,+4.00000000E-02,+2.00000000E+00,+128" },
+      result.lines
+    )
+    assert.near(1.25, result.stats.wait_time, 0.01)
+  end)
+
+  it("has noise, and clips at the ends of its converter", function()
+    local lines = talk({
+      "scope :CHAN1:RANG 2;OFFS 1.9;:SING;:WAV:DATA?",
+      "scope :CHAN1:OFFS 0;:SING;:WAV:DATA?",
+      "scope :CHAN1:OFFS 4;:SING;:WAV:DATA?",
+    }, board).lines
+    local black = samples(lines[1])
+    assert.near(128, black[1], 4)
+    assert.is_true(math.max(unpack(black)) > math.min(unpack(black)))
+    assert.equal(255, math.min(unpack(samples(lines[2]))))
+    assert.equal(1, math.max(unpack(samples(lines[3]))))
+  end)
+
+  it("stays armed, with no data, until it is forced", function()
+    local lines = talk({
+      "scope :TRIG:SWE NORM;SOUR CHAN4;LEV 1.5;:SING;:OPER:COND?",
+      "scope :WAV:DATA?",
+      "scope :TRIG:FORC;:OPER:COND?",
+      "scope :TRIG:SOUR EXT;:SING;:OPER:COND?",
+    }, board).lines
+    assert.same({ "+8", "#800000000", "+0", "+0" }, lines)
+  end)
+
+  it("sends a record that is longer than a socket holds", function()
+    assert.equal(250000, #talk({ "scope :CHAN1:OFFS 2;:WAV:POIN 250000;:SING;:WAV:DATA?" }, board).lines[1] - 10)
+  end)
+
+  it("refuses what it does not model", function()
+    local steps = { "scope :CHAN5:DISP 1", "scope :CHAN1:COUP AC", "scope :WAV:POIN 99", "scope SYST:ERR?;ERR?;ERR?" }
+    assert.same({ '-113,"Undefined header";-104,"Data type error";-222,"Data out of range"' }, talk(steps, board).lines)
   end)
 end)
 

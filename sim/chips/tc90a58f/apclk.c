@@ -40,5 +40,5 @@ void tc58_attach_scope(tc58_chip *chip)
         {.pin = "APCLK", .render = render}, {.pin = "CKOUT"}, {.pin = "HDOUT"}, {.pin = "VDOUT"}};
     chip->apclk_swing = sim_corner(chip->fixture, "APCLK swing", 0.85, 1, 1.15);
     chip->apclk_centre = sim_corner(chip->fixture, "APCLK centre", 0.6, 1.65, 2.7);
-    sim_scope_attach(chip->fixture, probes);
+    sim_scope_attach(probes);
 }

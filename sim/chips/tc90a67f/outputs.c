@@ -141,5 +141,5 @@ void tc90a67f_attach_outputs(tc90a67f *chip)
                                          .analog_hertz = tc90a67f_ckout_hertz,
                                          .narrow = SIM_PIN_BIT(PINS) - 1};
     sim_outputs_attach(chip->fixture, &chip->outputs);
-    sim_scope_attach(chip->fixture, tc90a67f_probes);
+    sim_scope_attach(tc90a67f_probes);
 }

@@ -43,6 +43,30 @@ describe("the virtual TC90A67F", function()
     assert.same({ 0, 0x2C94 }, values(script:format(pair, pair)))
   end)
 
+  it("kills colour and finds PAL with hysteresis", function()
+    -- Seed 0 has a nominal burst of 81, which is 16 at -14 dB, and a swing of 1.1 times that.
+    local script = [[
+      look() { show standard=pal chroma_db=$1; sleep 1; reg 02h; }
+      show_main standard=pal; reg 25h=0x0F2F
+      look 0; look -14; look -20; look -14; reg 22h=0x0001; look -14; look 0
+    ]]
+    assert.same({ 0x4E10, 0x4E10, 0x4E40, 0x4E40, 0x4E00, 0x4E10 }, values(script))
+  end)
+
+  it("shows the slice level, the run-in and the start bit", function()
+    local pair = support.file("pair.bin", "\x94\x2C")
+    local script = ([[
+      look() { show standard=ntsc captions_odd=%s captions_even=%s "$@"; sleep 1; reg 00h; }
+      look; look volts=0.5 caption_cycles=2; look caption_high_ns=900; look caption_skew_ns=900
+      reg 27h=0xC002 26h=0x6184; look
+    ]]):format(pair, pair)
+    local words = values(script)
+    for index, word in ipairs(words) do
+      words[index] = require("bit").band(word, 0xFBFF) -- without CFIELD
+    end
+    assert.same({ 0xBA40, 0x1230, 0xB840, 0xBAC0, 0xBA30 }, words)
+  end)
+
   it("frames the preset sub-picture in both fields, once it is turned on", function()
     assert.same({ 0, 0 }, ys_pulses("show_main standard=ntsc", 525))
     assert.same({ 2 * 0x4A, 2 * 0x4A * 8 * 0x31 }, ys_pulses("show_main standard=ntsc; reg 11h=0x10", 525))
