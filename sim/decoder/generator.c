@@ -254,7 +254,8 @@ static void describe(void *instrument, const sim_address *address, FILE *bench)
                 ? "teletext = { \"wst625\" }, lines = \"" FIXED_LINES "\""
                 : "teletext = { \"wst625\", \"wst525\", \"nabts\" }, framing = true, captions = true, "
                   "adjusts = { \"volts\", \"chroma_db\", \"rate_ppm\", \"offset_volts\", \"low_bits\", "
-                  "\"fine_chroma\" }");
+                  "\"fine_chroma\", \"caption_cycles\", \"caption_high_ns\", \"caption_low_ns\", "
+                  "\"caption_skew_ns\" }");
 }
 
 static generator *create(sim_fixture *fixture, const char *role, sim_composite *signal)
