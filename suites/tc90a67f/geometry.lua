@@ -69,6 +69,21 @@ controls.add(suite, {
     { "off2527", readings.descent, promises.changes(4) } },
 })
 
+--- How many lines' worth of white lie above the darkest line.
+---@param picture Picture
+---@return number
+local function white_lines(picture)
+  local levels, darkest, sum = {}, 1, 0
+  for row = 1, #picture.rows do
+    levels[row] = picture:level("YOUT", 0.1, 0.4, row, row)
+    darkest = levels[row] < levels[darkest] and row or darkest
+  end
+  for row = 1, darkest do
+    sum = sum + levels[row] - levels[darkest]
+  end
+  return sum / math.max(picture:level("YOUT", 0.1, 0.4, 1, 10) - levels[darkest], 1)
+end
+
 -- As the white picture's lower edge moves up a line at a time, each line takes its weight out of the window.
 suite:test("three lines are weighted 1/4, 1/2 and 1/4", { covers = "picture.vertical-filter" }, function(t, dut, bench)
   local set, totals, weights = screen.stage(dut, { pattern = "white" }), {}, {}
@@ -76,9 +91,7 @@ suite:test("three lines are weighted 1/4, 1/2 and 1/4", { covers = "picture.vert
     local moved = tables.merge(set, { cvsn = 200 + step })
     controls.clear_memory(dut, moved)
     scene.set(dut, moved)
-    local picture = screen.look(bench, { outputs = { "YOUT" }, row = 2, rows = 24, rate = 1e6 })
-    local white, black = picture:level("YOUT", 0.1, 0.4, 1, 4), picture:level("YOUT", 0.1, 0.4, 21, 24)
-    totals[step] = (picture:level("YOUT", 0.1, 0.4) - black) * #picture.rows / math.max(white - black, 1)
+    totals[step] = white_lines(screen.look(bench, { outputs = { "YOUT" }, row = 2, rows = 24, rate = 1e6 }))
     weights[step] = step > 0 and totals[step - 1] - totals[step] or nil
   end
   table.sort(weights)

@@ -109,7 +109,7 @@ local ROWS = {
   { name = "NTSC's colours", pattern = "bars", set = { rgbon = 0 }, looks = { { BARS, COLOUR } } },
   { name = "the matrix", pattern = "bars", set = { clvl = -16, brtrgb = 16 }, looks = {
     { { outputs = ALL, rows = 4, rate = 12.5e6 },
-      { R = { readings.profile("ROUT", 8), 0.45 }, G = { readings.profile("YOUT", 8), 0.45 } } } } },
+      { R = { readings.less_green("ROUT"), 0.2 }, B = { readings.less_green("BOUT"), 0.3 } } } } },
   { name = "the lines stored at 60 Hz", pattern = "vramp", set = { cvsp = 100 }, looks = DOWN },
   { name = "the order of the fields", pattern = "vramp", set = { vws = 3 }, printed = OUTPUT, looks = {
     { tables.merge(NEAR_TOP, { outputs = ALL }),

@@ -117,6 +117,16 @@ function readings.saturation(picture)
   return math.sqrt(product(red, red) + product(blue, blue))
 end
 
+--- The RMS of an RGB output less G, which leaves the luminance out.
+---@param output string
+---@return Reading
+function readings.less_green(output)
+  return function(picture)
+    local own, green = bars(picture, output), bars(picture, "YOUT")
+    return math.sqrt(math.max(product(own, own) - 2 * product(own, green) + product(green, green), 0))
+  end
+end
+
 --- The degrees by which one colour difference has turned towards the other.
 ---@param output string
 ---@param other string
