@@ -249,13 +249,15 @@ static void describe(void *instrument, const sim_address *address, FILE *bench)
             address->command);
     for (key which = STANDARD; which < KEYS; which++)
         fprintf(bench, "        { \"%s={%s}\" },\n", key_names[which], key_names[which]);
-    fprintf(bench, "      },\n      off = { %s, \"off\" },\n      can = { %s },\n    },\n", address->command,
-            source->fixed
-                ? "teletext = { \"wst625\" }, lines = \"" FIXED_LINES "\""
-                : "teletext = { \"wst625\", \"wst525\", \"nabts\" }, framing = true, captions = true, "
-                  "adjusts = { \"volts\", \"chroma_db\", \"rate_ppm\", \"offset_volts\", \"low_bits\", "
-                  "\"fine_chroma\", \"caption_cycles\", \"caption_high_ns\", \"caption_low_ns\", "
-                  "\"caption_skew_ns\" }");
+    fprintf(
+        bench, "      },\n      off = { %s, \"off\" },\n      can = { %s },\n    },\n", address->command,
+        source->fixed
+            ? "teletext = { \"wst625\" }, lines = \"" FIXED_LINES "\""
+            : "teletext = { \"wst625\", \"wst525\", \"nabts\" }, framing = true, captions = true, "
+              "patterns = { \"bars\", \"black\", \"white\", \"ramp\", \"multiburst\", \"vramp\", \"fade\" }, "
+              "adjusts = { \"volts\", \"chroma_db\", \"rate_ppm\", \"offset_volts\", \"low_bits\", "
+              "\"fine_chroma\", \"caption_cycles\", \"caption_high_ns\", \"caption_low_ns\", "
+              "\"caption_skew_ns\" }");
 }
 
 static generator *create(sim_fixture *fixture, const char *role, sim_composite *signal)

@@ -62,11 +62,13 @@ static double logic_trigger(sim_acquisition *self, const sim_scope_settings *set
         !open_logic(self, &self->probes[settings->trigger_input], &pin))
         return INFINITY;
     bool primed = false;
-    for (double time = from, until; time < from + LOGIC_HORIZON; time = until) {
+    double time = from, until;
+    while (time < from + LOGIC_HORIZON) {
         bool beyond = (sim_probe_levels(&self->logic, time, &until) >> pin & 1) != settings->trigger_falling;
         if (primed && beyond)
             return time;
         primed = !beyond;
+        time = until;
     }
     return INFINITY;
 }

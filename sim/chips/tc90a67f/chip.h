@@ -111,6 +111,7 @@ static inline bool tc90a67f_sixty(unsigned forced, int lines)
 
 /* status.c */
 double tc90a67f_sub_clocks_a_line(const tc90a67f *chip);
+double tc90a67f_sub_field_hertz(const tc90a67f *chip);
 double tc90a67f_ckout_hertz(void *board, double time);
 tc90a67f_timing tc90a67f_sub_timing(const tc90a67f *chip, double time);
 tc90a67f_timing tc90a67f_main_timing(const tc90a67f *chip, double time);

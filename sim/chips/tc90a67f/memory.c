@@ -31,8 +31,7 @@ static unsigned words_of(const tc90a67f_picture *picture)
  * counts. */
 static unsigned recent_writes(tc90a67f *chip, double time, tc90a67f_write *writes)
 {
-    tc90a67f_timing timing = tc90a67f_sub_timing(chip, chip->sub_settled);
-    double field_hertz = 2 * timing.line_hertz / timing.lines;
+    double field_hertz = tc90a67f_sub_field_hertz(chip);
     bool cleared = tc90a67f_bits(chip, PIP_WRITE_ADDRESS, 15, 15);
     unsigned strobe = cleared ? 0 : tc90a67f_bits(chip, PIP_DISPLAY, 12, 9),
              pictures = tc90a67f_picture_count(chip);

@@ -35,8 +35,8 @@ typedef struct {
 } tc90a67f_picture;
 
 typedef struct {
-    unsigned address;
     int64_t field; /* the later of its two */
+    unsigned address;
     bool unlocked;
 } tc90a67f_write;
 

@@ -70,6 +70,12 @@ tc90a67f_timing tc90a67f_sub_timing(const tc90a67f *chip, double time)
     return timing_of(signal, locked, !tc90a67f_fault(chip, "no-vertical-sync"));
 }
 
+double tc90a67f_sub_field_hertz(const tc90a67f *chip)
+{
+    tc90a67f_timing timing = tc90a67f_sub_timing(chip, chip->sub_settled);
+    return 2 * timing.line_hertz / timing.lines;
+}
+
 tc90a67f_timing tc90a67f_main_timing(const tc90a67f *chip, double time)
 {
     return timing_of(&chip->inputs.main_source,
@@ -137,7 +143,8 @@ static unsigned system_shown(const tc90a67f *chip, double time)
     if (colour_found(chip, time))
         return system_of(chip->inputs.source.standard);
     unsigned tried = systems_tried(chip);
-    int64_t step = (int64_t)(time * 60) / (tc90a67f_bits(chip, PIP_SEARCH, 5, 4) + 1);
+    int64_t step =
+        (int64_t)(time * tc90a67f_sub_field_hertz(chip)) / (tc90a67f_bits(chip, PIP_SEARCH, 5, 4) + 1);
     for (step %= __builtin_popcount(tried); step > 0; step--)
         tried &= tried - 1;
     return (unsigned)__builtin_ctz(tried);
