@@ -2,6 +2,8 @@
 local ffi = require("ffi")
 
 local FLOATS = ffi.typeof("float[?]")
+-- The least part of a sample that a mean is taken over.
+local SLIVER = 1e-3
 
 ---@class Trace
 ---@field volts ffi.cdata* indexed from 0
@@ -32,15 +34,19 @@ function Trace:span(from, to)
   return first, math.max(first, last)
 end
 
+--- Each sample stands for the interval around it, so one at either end counts only in part.
 ---@param from? number
 ---@param to? number
 ---@return number
 function Trace:mean(from, to)
-  local volts, sum, first, last = self.volts, 0, self:span(from, to)
+  local volts, count, sum = self.volts, self.count, 0
+  local left = from and math.min(math.max((from - self.start) / self.interval + 0.5, 0), count - SLIVER) or 0
+  local right = to and math.min(math.max((to - self.start) / self.interval + 0.5, left + SLIVER), count) or count
+  local first, last = math.floor(left), math.ceil(right) - 1
   for index = first, last do
     sum = sum + volts[index]
   end
-  return sum / (last - first + 1)
+  return (sum - (left - first) * volts[first] - (last + 1 - right) * volts[last]) / (right - left)
 end
 
 ---@param from? number
