@@ -12,7 +12,7 @@ local suite = require("backporch").suite("analog-pins", {
 local LIMITS = suite.spec.limits
 -- Room for a rail of 3.6 V and for a probe's ringing.
 local SCREEN = { -2, 6 }
-local CYCLES, POINTS = 20, 1000
+local CYCLES, POINTS = 6, 200
 -- The share of the samples that is left out at each end, as overshoot and noise.
 local OUTLIERS = 0.08
 

@@ -17,8 +17,10 @@ local DETAILS = { part = { "field-id", "12h", "13h" }, section = "12h" }
 local DEFAULTS = { covers = "registers.defaults", needs = "pin:reset" }
 -- Each differs from the code before it in bit 0 alone, and from the other in all the rest.
 local POINTS = { 0x2AB, 0x555 }
+-- Clocks either side of VD in which to look; the last is just under a quarter of a line.
+local REACHES = { 32, 420 }
 local NARROWEST_HD = 16
---- By bench, the code at which F changes less VD's place: the search costs a dozen fields of data.
+--- By bench, the code at which F changes less VD's place: the search costs eight fields of data.
 local origins = setmetatable({}, { __mode = "k" })
 
 ---@param rig Rig
@@ -44,17 +46,29 @@ local function sense(rig, odev)
   return r656.first_field(rig)
 end
 
+--- Two codes between which F changes.
+---@param rig Rig
+---@return integer low
+---@return integer high
+---@return 0|1 before F at the lower
+local function bracket(rig)
+  for _, reach in ipairs(REACHES) do
+    local low, high = POINTS[1] - reach, POINTS[1] + reach
+    local before = sense(rig, low)
+    if sense(rig, high) ~= before then
+      return low, high, before
+    end
+  end
+  return errors.board("F does not change as ODEV passes VD's place in the line", DETAILS)
+end
+
 --- The datasheet gives ODEV no origin, so it is found, by halving.
 ---@param rig Rig
 ---@return integer
 local function find_origin(rig)
   if not origins[rig.bench] then
     place_vd(rig, 0, POINTS[1])
-    local low, high = POINTS[1] - math.floor(rig.clocks / 8), POINTS[1] + math.floor(rig.clocks / 8)
-    local before = sense(rig, low)
-    if sense(rig, high) == before then
-      errors.board("F does not change as ODEV passes VD's place in the line", DETAILS)
-    end
+    local low, high, before = bracket(rig)
     while high - low > 1 do
       local middle = math.floor((low + high) / 2)
       if sense(rig, middle) == before then

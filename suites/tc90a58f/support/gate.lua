@@ -12,6 +12,8 @@ local SPIKE_FIELDS, GATE_FRAMES = 1.05, 2.1
 local LONGEST_SPIKE = 32
 -- The gate's pulses start and end on these parts of a line.
 local PARTS = 8
+-- Seconds by which an edge of VDOUT may seem to come before its cause.
+local SKEW = 3e-6
 
 ---@param pin string
 local function no_strays(pin)
@@ -55,21 +57,21 @@ function gate.show_train(rig)
   rig:show { stray = "vd", stray_at = 2 * part, stray_width = part }
 end
 
---- The different lengths of a pin's low and high stretches, in lines.
----@param rig Rig
+--- The different lengths of VDOUT's low and high stretches, counted in edges of VDIN so that no clock's error matters.
 ---@param capture Capture
----@param pin string
+---@param sent integer[] VDIN's edges
+---@param passed integer[] VDOUT's
 ---@return string
-local function lengths(rig, capture, pin)
-  local found = {}
-  for level, word in pairs { [0] = "low", "high" } do
-    local parts = {}
-    for _, seconds in ipairs(capture:pulses(pin, level)) do
-      parts[math.floor(seconds * rig.format.line_rate * PARTS + 0.5)] = true
+local function lengths(capture, sent, passed)
+  local found, level, count, last = {}, capture:level("VDOUT", 0), 0, nil
+  for _, position in ipairs(passed) do
+    while (sent[count + 1] or math.huge) <= position + SKEW * capture.rate do
+      count = count + 1
     end
-    for count in pairs(parts) do
-      found[("%s for %g"):format(word, count / PARTS)] = true
+    if last then
+      found[("%s for %d edges"):format(level == 0 and "low" or "high", count - last)] = true
     end
+    level, last = 1 - level, count
   end
   return next(found) and table.concat(names.sorted_keys(found), ", ") or "no pulses"
 end
@@ -82,16 +84,16 @@ function gate.pattern(rig)
   local lines = GATE_FRAMES * rig.format.total_lines
   local request = { pins = { "VDIN", "VDOUT" }, rate = GATE_RATE, seconds = lines / rig.format.line_rate }
   local capture = rig.bench.capture:take(request)
-  local sent = #capture:edges("VDIN")
-  if sent == 0 then
+  local sent, passed = capture:edges("VDIN"), capture:edges("VDOUT")
+  if #sent == 0 then
     errors.board(
       "VDIN has no pulses",
       { part = "VDIN", cause = "check the board's sync path and the fixture's contact" }
     )
-  elseif sent < lines then
+  elseif #sent < lines then
     no_strays("VDIN")
   end
-  return lengths(rig, capture, "VDOUT"), #capture:edges("VDOUT") / sent
+  return lengths(capture, sent, passed), #passed / #sent
 end
 
 return gate
