@@ -11,7 +11,7 @@ return {
   family = "tvp5022",
   extends = "port_registers.lua",
   suites = { "defaults", "access", "reset", "identity", "microcode", "lock", "sav-eav", "formats", "sync", "picture",
-    "levels", "interrupts", "captions", "teletext", "clamp", "killer", "external-adc", "handshake" },
+    "levels", "interrupts", "captions", "teletext", "clamp", "killer", "external-adc", "handshake", "first-lines" },
 
   ports = {
     i2c = { addresses = { 0x5C, 0x5D }, address_pins = { "I2CA" }, max_rate = 400000,

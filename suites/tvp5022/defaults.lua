@@ -1,6 +1,5 @@
 -- Registers 00h-1Ah cannot be read, so their defaults are judged on the pins: writing a default must change nothing.
 local decoder = require("backporch.suites.tvp5022.support.decoder")
-local genlock = require("backporch.suites.tvp5022.support.genlock")
 local names = require("backporch.names")
 local picture = require("backporch.suites.tvp5022.support.picture")
 local pins = require("backporch.suites.tvp5022.support.pins")
@@ -10,7 +9,6 @@ local suite = decoder.suite("defaults", { needs = tables.join(decoder.NEEDS, { "
 suite:setup(require("backporch.suites.tvp5022.support.vouch"))
 
 local LEAST_CHANGE = 0.55
-local STARTING_LINES = 128
 
 suite:test(
   "03h starts with only the clocks on",
@@ -193,25 +191,6 @@ suite:test(
     )
   end
 )
-
-local starting = { covers = "registers.pin-defaults", needs = "capture", optional = true }
-suite:test("1Ah starts with no colour reset", starting, function(t, dut, bench)
-  if not t:assume("starts_without_color_reset") then
-    t:not_applicable("the microcode is taken to reset the colour phase as it starts")
-  end
-  local standard = decoder.standard(bench)
-  bench.source:show { standard = standard.name }
-  dut:reset()
-  dut:load_microcode()
-  local armed = bench.capture:arm(genlock.request(standard, STARTING_LINES))
-  dut:start_processor()
-  dut:flush()
-  local words, resets = genlock.read(armed:finish(), standard)
-  if words == 0 then
-    t:skip("GLCO carried no control word in the lines captured as the processor started")
-  end
-  t:measure("reset bits", resets, { equals = 0, part = { "1Ah", "GLCO" }, section = "2.12, 2.15.22" })
-end)
 
 local converter = { covers = "registers.pin-defaults", board = { external_adc = false } }
 suite:test("20h starts on the external converter", converter, function(t, dut, bench)

@@ -95,7 +95,7 @@ local CASES = {
   { "reset-keeps-fifo", "teletext/RSTINB*", "fifo" },
   { "ancillary-bad-checksum", "teletext/NABTS as ancillary*", "teletext", nil, "wrong checksum" },
   { "ancillary-timing-missing", "teletext/525*ancillary*", "teletext", nil, "dummy block 92h" },
-  { "wrong-default:1Ah.4", "defaults/1Ah*", "1Ah" },
+  { "wrong-default:1Ah.4", "first-lines", "1Ah" },
   { "stuck-bit:C0h.4=1", "interrupts/no bus error*", "C0h" },
   { "wrong-default:01h.3", "clamp/channel 1", "01h", "vmi-a", "by default" },
   { "stuck-bit:01h.5=0", "clamp/channel 2", "01h", "vmi-a", "while frozen" },
