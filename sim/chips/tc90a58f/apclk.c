@@ -11,7 +11,9 @@
 
 static double volts_at(const tc58_chip *chip, const struct sim_ticks *ticks, double time)
 {
-    double sine = sin(2 * M_PI * (time - ticks->origin - chip->outputs.delay) * ticks->hertz);
+    /* Whole turns go first, for the sine of a large angle is slow. */
+    double turns = (time - ticks->origin - chip->outputs.delay) * ticks->hertz;
+    double sine = sinf((float)(2 * M_PI * (turns - floor(turns))));
     if (ticks->inverted && !chip->flaws.apclk_never_inverts)
         sine = -sine;
     if (tc58_get(chip, TC58_OUTSEL))

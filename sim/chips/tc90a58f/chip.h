@@ -175,7 +175,7 @@ int tc58_filter_inputs(tc58_chip *chip, double hertz);
 bool tc58_gated_vd(const tc58_chip *chip, double time, double *until);
 /* What the chip takes one of the source's fields for. */
 bool tc58_is_second_field(const tc58_chip *chip, bool second);
-/* 1 if the V counter is reset in the line in which VD starts, and 0 if in the next. */
+/* How many lines sooner the first reset after VD comes than that of the line after VD's. */
 int tc58_v_counter_lead(const tc58_chip *chip);
 
 /* apclk.c */

@@ -109,5 +109,5 @@ bool tc58_is_second_field(const tc58_chip *chip, bool second)
 int tc58_v_counter_lead(const tc58_chip *chip)
 {
     int reset = tc58_get(chip, TC58_VCNTR) ? tc58_line_start(chip) : tc58_counter_start(chip);
-    return tc58_has_vd(chip) && reset > vd_place(chip);
+    return tc58_has_vd(chip) ? (int)ceil((double)(reset - vd_place(chip)) / chip->clock.line_clocks) : 0;
 }

@@ -125,6 +125,11 @@ describe("the virtual TC90A58F", function()
       assert.equal(262, lines_to_frame_pulse())
       rig.write(0x13, 0, 2, 0x70)
       assert.equal(524, lines_to_frame_pulse())
+      -- From HD's trailing edge, HDOUT comes round to just after VD.
+      rig.write(2, 0x62, 5, 0xF3, 6, 0xA0)
+      local before = lines_to_frame_pulse()
+      rig.write(2, 0x72)
+      assert.equal(before - 1, lines_to_frame_pulse())
     end)
   end)
 
