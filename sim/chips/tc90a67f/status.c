@@ -51,10 +51,16 @@ static double pull(const tc90a67f *chip)
     return rate * tc90a67f_sub_clocks_a_line(chip) / PIP_CLOCKS_A_LINE - 1;
 }
 
+/* CKOUT feeds CKIN, from which the VCO makes the sub-picture's clock (Function, 3). */
+static bool loop_closed(const tc90a67f *chip)
+{
+    return sim_pin_stuck(chip->fixture, "CKOUT") < 0;
+}
+
 double tc90a67f_ckout_hertz(void *board, double time)
 {
     const tc90a67f *chip = board;
-    if (!chip->awake || sim_pin_stuck(chip->fixture, "CKOUT") >= 0)
+    if (!chip->awake || !loop_closed(chip))
         return 0;
     if (fabs(pull(chip)) > PULL_IN)
         return CKOUT_HERTZ * (1 + copysign(PULL_IN, pull(chip)));
@@ -64,8 +70,8 @@ double tc90a67f_ckout_hertz(void *board, double time)
 tc90a67f_timing tc90a67f_sub_timing(const tc90a67f *chip, double time)
 {
     const sim_composite *signal = &chip->inputs.source;
-    bool locked = has_sub_signal(chip) && time >= chip->sub_settled && fabs(pull(chip)) <= PULL_IN &&
-                  !tc90a67f_fault(chip, "pll-never-locks") &&
+    bool locked = has_sub_signal(chip) && time >= chip->sub_settled && loop_closed(chip) &&
+                  fabs(pull(chip)) <= PULL_IN && !tc90a67f_fault(chip, "pll-never-locks") &&
                   !(signal->standard->lines == 625 && tc90a67f_fault(chip, "no-lock-at-50hz"));
     return timing_of(signal, locked, !tc90a67f_fault(chip, "no-vertical-sync"));
 }
