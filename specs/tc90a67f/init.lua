@@ -8,7 +8,7 @@ return {
   datasheet = "TC90A67F (preliminary)",
   family = "tc90a67f",
   suites = { "byte-order", "access", "reset", "status", "colour", "sync", "captions", "pip", "defaults",
-  },
+    "dividers", "thresholds", "levels", "tint", "filters", "geometry", "memory", "presets" },
   register_bits = 16,
 
   ports = { i2c = { addresses = { 0x17 } } },

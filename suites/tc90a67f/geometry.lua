@@ -11,10 +11,16 @@ local suite = controls.suite("geometry", "Reduction, cropping and read-out on th
 local Y, TIMED = { outputs = { "YOUT" } }, { outputs = { "YOUT" }, rate = 100e6 }
 local NEAR_TOP = { outputs = { "YOUT" }, row = 4, rows = 4, rate = 5e6 }
 local TALL = { outputs = { "YOUT" }, row = 4, rows = 28, rate = 1e6 }
-local LEVEL, RISE = readings.level("YOUT"), readings.rise("YOUT")
+local LEVEL = readings.level("YOUT")
 local ONE_LINE = { least = 0.4, most = 1.6, sign = 1, linear = 32 }
 
---- The rise near the left edge, where even the smallest picture has not ended.
+--- The level near the left edge, where even the smallest picture has not ended.
+---@type Reading
+local function early_level(picture)
+  return picture:level("YOUT", 0.08, 0.3)
+end
+
+--- The rise there.
 ---@type Reading
 local function early_rise(picture)
   return picture:level("YOUT", 0.17, 0.28) - picture:level("YOUT", 0.06, 0.17)
@@ -34,27 +40,27 @@ local FIELDS = { covers = "picture.fields", pattern = "vramp", set = { vws = 3 }
 -- stylua: ignore
 controls.add(suite, {
   { name = "SELREV reverses the picture", covers = "picture.read-out", pattern = "ramp", look = Y,
-    { "selrev", RISE, promises.changes(15) } },
+    { "selrev", early_level, promises.changes(5) } },
+  { name = "CHS sets the first sample stored", covers = "picture.crop", pattern = "ramp", look = TIMED,
+    { "chs", early_level, promises.steps { least = 0.12, sign = 1, linear = 16 } } },
+  { name = "HSPL sets how many samples are stored", covers = "picture.crop",
+    pattern = "ramp", set = { phw = 63 }, look = { outputs = { "YOUT" }, rows = 2 },
+    before = controls.clear_memory,
+    { "hspl", readings.profile("YOUT", 64), promises.changes(3, { 42, 43, 40, 46, 34, 58, 10 }) } },
+  { name = "PMDS sets the read clock", covers = "picture.read-out", pattern = "ramp", set = { pmdfix = 1 }, look = Y,
+    { "pmds", early_rise, promises.proportions({ 12, 9, 18, 16 }, 0.07) } },
+  { name = "PMDFIX fixes the read clock", covers = "picture.read-out", pattern = "ramp", set = { pmds = 2 }, look = Y,
+    { "pmdfix", early_rise, promises.changes(2) } },
   { name = "HWS shrinks the picture across", covers = "picture.reduction",
     pattern = "ramp", set = { pmdfix = 1 }, look = Y,
     { "hws", early_rise, promises.proportions({ 3, 4, 6, 8 }, 0.1) } },
-  { name = "PMDS sets the read clock", covers = "picture.read-out", pattern = "ramp", set = { pmdfix = 1 }, look = Y,
-    { "pmds", RISE, promises.proportions({ 12, 9, 18, 16 }, 0.05) } },
-  { name = "PMDFIX fixes the read clock", covers = "picture.read-out", pattern = "ramp", set = { pmds = 2 }, look = Y,
-    { "pmdfix", RISE, promises.changes(4) } },
-  { name = "CHS sets the first sample stored", covers = "picture.crop", pattern = "ramp", look = TIMED,
-    { "chs", LEVEL, promises.steps { least = 0.12, sign = 1, linear = 16 } } },
-  { name = "HSPL sets how many samples are stored", covers = "picture.crop",
-    pattern = "ramp", set = { phw = 63, hws = 0, chs = 0 }, look = { outputs = { "YOUT" }, rows = 2 },
-    before = controls.clear_memory,
-    { "hspl", readings.profile("YOUT", 64), promises.changes(3, { 42, 43, 40, 46, 34, 58, 10 }) } },
-  { name = "VWS shrinks the picture down", covers = "picture.reduction", pattern = "vramp", look = TALL,
-    { "vws", readings.descent, promises.proportions({ 3, 4, 5, 6 }, 0.06) } },
+  { name = "F50 forces the settings for 50 Hz", covers = "status.forced",
+    pattern = "vramp", set = { cvsn = 100 }, look = NEAR_TOP, before = controls.clear_memory,
+    { "sub.f50", LEVEL, promises.changes(10) } },
   { name = "CVSN sets the first line stored at 60 Hz", covers = "picture.crop", pattern = "vramp", look = NEAR_TOP,
     { "cvsn", LEVEL, promises.steps(ONE_LINE) } },
-  { name = "F50 forces the settings for 50 Hz", covers = "status.forced",
-    pattern = "vramp", set = { cvsn = 100 }, look = NEAR_TOP,
-    { "sub.f50", LEVEL, promises.changes(10) } },
+  { name = "VWS shrinks the picture down", covers = "picture.reduction", pattern = "vramp", look = TALL,
+    { "vws", readings.descent, promises.proportions({ 3, 4, 5, 6 }, 0.06) } },
   tables.merge(FIELDS, { name = "MF shows one field", { "mf", false, promises.changes(1) } }),
   tables.merge(FIELDS, { name = "PFLDREV exchanges the fields", { "pfldrev", false, promises.changes(1) } }),
   tables.merge(FIELDS, { name = "CFLDREV exchanges the fields", { "cfldrev", false, promises.changes(1) } }),

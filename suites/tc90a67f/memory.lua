@@ -62,7 +62,7 @@ suite:test("STRO strobes and stills the picture", { covers = "picture.strobe" },
     bench:wait(LONGEST_STROBE)
     local period = 4 * stro + 2
     local found = jumps(bench, 2 * period + 2)
-    local blamed = not found[1] and { part = { "11h", "18h", "13h" } } or nil
+    local blamed = not found[1] and { part = { "11h", "13h", "18h", "19h" } } or nil
     t:measure("period with STRO " .. stro, found[2] and found[2] - found[1] or 0, { equals = period }, details, blamed)
   end
   scene.set(dut, tables.merge(set, { stro = STILL }))
@@ -75,12 +75,13 @@ end)
 -- stylua: ignore
 controls.add(suite, {
   { name = "DRAMCLRN clears the memory", covers = "picture.memory", pattern = "ramp", look = Y,
-    { "dramclrn", readings.rise("YOUT"), promises.changes(15) } },
+    { "dramclrn", readings.rise("YOUT"), promises.changes(15), part = { "18h", "19h" } } },
 })
 
 -- Between them the two addresses have every bit set and clear. If they fail, each bit is tried to find whose it is.
 suite:test("what is written at WADOS is read at RADOS", { covers = "picture.memory" }, function(t, dut, bench)
-  local set = screen.stage(dut, { pattern = "ramp" })
+  -- A small picture ends before the memory does.
+  local set = screen.stage(dut, { pattern = "ramp", set = { vws = 3, hspl = 18 } })
   local function at(wados, rados)
     local moved = tables.merge(set, { wados = wados, rados = rados })
     controls.clear_memory(dut, moved)

@@ -72,13 +72,12 @@ end)
 
 suite:test("the DACs span VDD less VREFD", { covers = "dac" }, function(t, dut, bench)
   local set, range = screen.stage(dut, GREY), bench.board.dac_range
-  -- The blue back's black is as low as the picture goes.
-  scene.set(dut, tables.merge(set, DARKEST, { bback = 1 }))
+  scene.set(dut, tables.merge(set, DARKEST))
   local darkest = screen.look(bench, ALL)
   scene.set(dut, tables.merge(set, BRIGHTEST))
   local brightest = screen.look(bench, ALL)
   for _, output in ipairs(OUTPUTS) do
-    local span = (brightest:level(output, 0.8, 0.95) - darkest:level(output, 0.1, 0.9)) * Picture.LSB
+    local span = (brightest:level(output, 0.8, 0.95) - darkest:level(output, 0.02, 0.06)) * Picture.LSB
     -- The 3% is for the oscilloscope's gain.
     local limits = { min = 0.8 * range, max = 1.03 * range, unit = "V", ours = true }
     t:measure(output .. "'s span", span, limits, { part = output, section = "DAC Characteristics" })
@@ -117,7 +116,7 @@ local function departure(own, other)
 end
 
 suite:test("the DACs are linear", { covers = "dac" }, function(t, dut, bench)
-  screen.stage(dut, tables.merge(GREY, { set = tables.merge(GREY.set, { selgain = 1, brtrgb = -16 }) }))
+  screen.stage(dut, tables.merge(GREY, { set = tables.merge(GREY.set, { selgain = 1, chs = 10 }) }))
   local picture, levels = screen.look(bench, { outputs = OUTPUTS, rows = 2, rate = 50e6 }), {}
   for index, output in ipairs(OUTPUTS) do
     levels[index] = picture:profile(output, PARTS)
@@ -127,7 +126,7 @@ suite:test("the DACs are linear", { covers = "dac" }, function(t, dut, bench)
     local other_bow, other_roughness = departure(levels[index], levels[(index + 1) % 3 + 1])
     local details = { unit = "LSB", ours = true, part = output, section = "DAC Characteristics" }
     -- Each of two DACs may be an LSB out.
-    t:measure(output .. "'s bow", math.min(bow, other_bow), { max = 2.4 }, details)
+    t:measure(output .. "'s bow", math.min(bow, other_bow), { max = 2.2 }, details)
     t:measure(output .. "'s roughness", math.min(roughness, other_roughness), { max = 1.2 }, details)
   end
 end)

@@ -37,13 +37,16 @@ controls.add(suite, {
     { "frameyg", readings.side("YOUT", 0.02), FRAME_LEVEL },
     { "framer", readings.side("ROUT", 0.02), FRAME_LEVEL },
     { "frameb", readings.side("BOUT", 0.02), FRAME_LEVEL } },
-  -- Weak colours on a raised black keep R and G from clipping.
+  -- Low coefficients keep R and G from clipping.
   { name = "the matrix's three coefficients", covers = "picture.matrix",
-    pattern = "bars", set = { clvl = -16, brtrgb = 16 }, reference = { rgbon = 0 },
+    pattern = "bars", reference = { rgbon = 0 },
     look = { outputs = ALL.outputs, rows = 2 }, settling = controls.ACC_SETTLING,
-    { "mtxcb", readings.share("ROUT", "ROUT"), promises.steps { least = 0.005, sign = 1 }, unit = "" },
-    { "mtxcg2", readings.share("YOUT", "ROUT"), promises.steps { least = 0.005, sign = -1, linear = 8 }, unit = "" },
-    { "mtxcg1", readings.share("YOUT", "BOUT"), promises.steps { least = 0.005, sign = -1, linear = 8 }, unit = "" } },
+    { "mtxcb", readings.share("ROUT", "ROUT"), promises.steps { least = 0.005, sign = 1, base = 32 },
+      unit = "" },
+    { "mtxcg2", readings.share("YOUT", "ROUT"), promises.steps { least = 0.005, sign = -1, linear = 8, base = 8 },
+      unit = "" },
+    { "mtxcg1", readings.share("YOUT", "BOUT"), promises.steps { least = 0.005, sign = -1, linear = 8, base = 8 },
+      unit = "" } },
 })
 
 return suite

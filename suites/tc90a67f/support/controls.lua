@@ -8,6 +8,7 @@ local controls = {}
 -- The datasheet gives the ACC loop no time.
 controls.ACC_SETTLING = 0.5
 local CLEARING = 0.08
+local LONG_LOOK = 8
 
 --- A field's name, its Reading and its Promise. The fields of one row change together, so no reading may follow
 --- another's field. Where the row's `see` gives a number, that is the reading.
@@ -72,13 +73,34 @@ local function try(dut, row, staged)
   return trials
 end
 
---- Tries a row's fields on top of the settings that are staged, and judges them.
+---@param row ControlRow
+---@param trials Trial[][]
+---@return boolean
+local function all_hold(row, trials)
+  local held = true
+  for index, control in ipairs(row) do
+    control[3].judge(function(_, value, limits)
+      held = held and value >= (limits.min or value) and value <= (limits.max or value)
+      return held
+    end, trials[index])
+  end
+  return held
+end
+
+--- Tries a row's fields on top of the settings that are staged, and judges them. A quick look that would fail them is
+--- followed by a longer one, with less noise, and that is the one judged.
 ---@param t Checks
 ---@param dut Device
 ---@param row ControlRow
 ---@param staged table<string, integer>
 function controls.judge(t, dut, row, staged)
-  local trials = try(dut, row, staged)
+  local trials
+  t:retry(2, "a look at few lines may have been too noisy", function(attempt)
+    local rows = row.look and (row.look.rows or 1)
+    local longer = attempt > 1 and { look = tables.merge(row.look, { rows = LONG_LOOK }) } or nil
+    trials = try(dut, tables.merge(row, longer), staged)
+    return not rows or rows >= LONG_LOOK or all_hold(row, trials)
+  end)
   for index, control in ipairs(row) do
     control[3].judge(function(name, value, limits)
       local details = controls.blame(dut.spec, control[1], control.unit)

@@ -109,7 +109,11 @@ function promises.proportions(proportions, within)
     for index = 2, #trials do
       local ratio, expected =
         trials[index].reading / math.max(trials[1].reading, 1e-3), proportions[index] / proportions[1]
-      measure(("%d over 0"):format(index - 1), ratio, { near = expected, within = within * expected, unit = "" })
+      measure(
+        ("%d over 0"):format(index - 1),
+        ratio,
+        { min = expected * (1 - within), max = expected * (1 + within), unit = "" }
+      )
     end
   end
   return { values = listed(values), judge = judge }

@@ -27,7 +27,15 @@ suite:test("the slice level is SSLV's, or follows the signal", { covers = "capti
   local lower, higher =
     level_with(dut, tables.merge(slicer.FIXED, { sslv = 26 })),
     level_with(dut, tables.merge(slicer.FIXED, { sslv = 38 }))
-  if not t:measure("SLV's rise with a fixed level", higher - lower, { min = 1 }, MODE, { part = { "27h", "26h" } }) then
+  if
+    not t:measure(
+      "SLV's rise with a fixed level",
+      higher - lower,
+      { min = 1 },
+      MODE,
+      { part = { "27h", "26h", "00h" } }
+    )
+  then
     return
   end
   local row = {

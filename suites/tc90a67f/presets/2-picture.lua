@@ -23,6 +23,7 @@ local STILL, FIELD = 15, 1 / 60
 ---@class PresetRow: Shot
 ---@field name string
 ---@field looks { [1]: Look, [2]: Watched }[]
+---@field clears? boolean a wrong preset may store nothing, so the last picture must go first
 ---@field printed? integer[] a register whose preset is printed in two ways, and those
 
 --- Gives the function that observes a row. Its first picture is the reference for all.
@@ -34,6 +35,11 @@ local function observer(dut, row)
   return function()
     local seen = {}
     status.await(dut, tables.merge(status.LOCKED, { pnovpn = 0 }))
+    if row.clears then
+      dut:write { dramclrn = 1 }
+      dut.bench:wait(4 * FIELD)
+      dut:write { dramclrn = 0 }
+    end
     dut.bench:wait(controls.ACC_SETTLING)
     for index, look in ipairs(row.looks) do
       local picture = screen.look(dut.bench, look[1])
@@ -110,17 +116,29 @@ local ROWS = {
   { name = "the matrix", pattern = "bars", set = { clvl = -16, brtrgb = 16 }, looks = {
     { { outputs = ALL, rows = 4, rate = 12.5e6 },
       { R = { readings.less_green("ROUT"), 0.2 }, B = { readings.less_green("BOUT"), 0.3 } } } } },
-  { name = "the lines stored at 60 Hz", pattern = "vramp", set = { cvsp = 100 }, looks = DOWN },
+  { name = "the lines stored at 60 Hz", pattern = "vramp", set = { cvsp = 100 }, clears = true, looks = DOWN },
   { name = "the order of the fields", pattern = "vramp", set = { vws = 3 }, printed = OUTPUT, looks = {
     { tables.merge(NEAR_TOP, { outputs = ALL }),
       { Y = { LEVEL, 1 }, R = { readings.level("ROUT"), 5 } } } } },
   { name = "the lines stored at 50 Hz", standard = "pal", main = "ntsc", pattern = "vramp", set = { cvsn = 100 },
-    looks = DOWN },
+    clears = true, looks = DOWN },
   { name = "the conversion from 50 Hz", standard = "pal", main = "ntsc", pattern = "vramp", printed = OUTPUT,
     looks = { DOWN[2] } },
   { name = "PAL's colours", standard = "pal", main = "ntsc", pattern = "bars", set = { rgbon = 0 },
     looks = { { BARS, { saturation = COLOUR.saturation } } } },
 }
+
+for _, row in ipairs(ROWS) do
+  suite:test(row.name, OPTIONS, function(t, dut, bench)
+    local set = tables.merge(scene.polarities(bench.board), screen.stage(dut, row))
+    if row.printed then
+      judge_printed(t, dut, row, set)
+    else
+      -- 1Eh and 1Fh have tests of their own.
+      presets.judge(t, dut, tables.merge({ ysdly = 1, rgbon = 1 }, set), observer(dut, row))
+    end
+  end)
+end
 
 -- RON shares its register, so the picture is changed unseen and then frozen. One of three tries misses a strobe's turn.
 suite:test("the picture is live", OPTIONS, function(t, dut, bench)
@@ -143,17 +161,5 @@ suite:test("the picture is live", OPTIONS, function(t, dut, bench)
     )
   end
 end)
-
-for _, row in ipairs(ROWS) do
-  suite:test(row.name, OPTIONS, function(t, dut, bench)
-    local set = tables.merge(scene.polarities(bench.board), screen.stage(dut, row))
-    if row.printed then
-      judge_printed(t, dut, row, set)
-    else
-      -- 1Eh and 1Fh have tests of their own.
-      presets.judge(t, dut, tables.merge({ ysdly = 1, rgbon = 1 }, set), observer(dut, row))
-    end
-  end)
-end
 
 return suite
