@@ -1,5 +1,5 @@
 -- Toshiba TC90A67F picture-in-picture processor, from its preliminary datasheet. "F6" is section 6 of its "Function".
-local DESCRIPTION = "The descriptions are the fuller of the two; no test relies on the preset"
+local DESCRIPTION = "The descriptions are the fuller of the two; either preset passes"
 
 -- stylua: ignore
 return {

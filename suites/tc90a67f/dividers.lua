@@ -18,7 +18,7 @@ local STEPS = promises.steps { least = 0.1, spread = 1.5, linear = 8, signed = t
 for _, rate in ipairs { { "ntsc", "chloadn" }, { "pal", "chloadp" } } do
   local standard, name = unpack(rate)
   suite:test(name:upper() .. " sets CKOUT's rate", function(t, dut, bench)
-    scene.show(dut, { sub = standard })
+    scene.show(dut, { sub = standard, continues = true })
     -- CKOUT closes the loop, so lock shows that it runs before the counter is left to wait for it.
     local details = { part = { "CKOUT", "20h" }, section = "F3" }
     if t:measure("PDUNLOCK", status.await(dut, { pdunlock = 0 }).pdunlock, { equals = 0 }, details) then
@@ -29,7 +29,7 @@ for _, rate in ipairs { { "ntsc", "chloadn" }, { "pal", "chloadp" } } do
 end
 
 suite:test("PHC sets CKP's rate", function(t, dut, bench)
-  scene.start(dut, { main = scene.any(bench.main_source) })
+  scene.start(dut, { main = scene.any(bench.main_source), continues = true })
   controls.judge(t, dut, { see = clocks.main, { "phc", false, STEPS, unit = "cycles a line" } }, {})
 end)
 

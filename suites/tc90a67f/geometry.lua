@@ -65,13 +65,13 @@ controls.add(suite, {
   tables.merge(FIELDS, { name = "PFLDREV exchanges the fields", { "pfldrev", false, promises.changes(1) } }),
   tables.merge(FIELDS, { name = "CFLDREV exchanges the fields", { "cfldrev", false, promises.changes(1) } }),
   { name = "CVSP sets the first line stored at 50 Hz", covers = "picture.crop",
-    standard = "pal", main = "ntsc", pattern = "vramp", look = NEAR_TOP, before = controls.clear_memory,
+    standard = "pal", pattern = "vramp", look = NEAR_TOP, before = controls.clear_memory,
     { "cvsp", LEVEL, promises.steps(tables.merge(ONE_LINE, { base = 0x12, signed = true })) } },
   { name = "F60 forces the settings for 60 Hz", covers = "status.forced",
-    standard = "pal", main = "ntsc", pattern = "vramp", set = { cvsn = 100 }, look = NEAR_TOP,
+    standard = "pal", pattern = "vramp", set = { cvsn = 100 }, look = NEAR_TOP,
     { "sub.f60", LEVEL, promises.changes(10) } },
   { name = "OFF2527 stops the conversion from 50 Hz", covers = "picture.conversion",
-    standard = "pal", main = "ntsc", pattern = "vramp", look = TALL,
+    standard = "pal", pattern = "vramp", look = TALL,
     { "off2527", readings.descent, promises.changes(4) } },
 })
 

@@ -28,9 +28,9 @@ controls.add(suite, {
     { "huebias", readings.turn("ROUT", "BOUT"), promises.steps { least = 0.36, most = 1.4 }, unit = "degrees" } }),
   tables.merge(BARS, { name = "ACCNTSC sets NTSC's colour level", covers = "picture.acc",
     { "accntsc", readings.saturation, ACC } }),
-  tables.merge(BARS, { name = "ACCPAL sets PAL's colour level", covers = "picture.acc", standard = "pal", main = "ntsc",
+  tables.merge(BARS, { name = "ACCPAL sets PAL's colour level", covers = "picture.acc", standard = "pal",
     { "accpal", readings.saturation, ACC } }),
-  tables.merge(BARS, { name = "HUE leaves PAL alone", covers = "picture.hue", standard = "pal", main = "ntsc",
+  tables.merge(BARS, { name = "HUE leaves PAL alone", covers = "picture.hue", standard = "pal",
     { "hue", readings.turn("BOUT", "ROUT"), promises.no_change(5, { 0, 100 }), unit = "degrees" } }),
 })
 

@@ -32,7 +32,31 @@ describe("the TC90A67F", function()
     { "pip/PIPEN*", "pipen-ignored", "PIPEN" },
     { "supply", "current-high", "VDD" },
     { "defaults/*PAL", "wrong-default:15h.0", "15h" },
+    { "dividers/CHLOADN*", "stuck-pin:CKOUT=0", "CKOUT" },
+    { "thresholds/the killer*", "stuck-bit:22h.7=0", "22h" },
+    { "levels/a ramp*", "weak-dac:ROUT", "ROUT" },
+    { "levels/YGOS*", "stuck-bit:1Dh.5=1", "1Dh" },
+    { "tint/HUE turns*", "stuck-bit:1Bh.0=0", "1Bh" },
+    { "filters/TYDLY*", "stuck-bit:1Fh.14=0", "1Fh" },
+    { "geometry/three*", "vertical-filter-dead", "geometry" },
+    { "memory/what is*", "stuck-bit:19h.11=0", "19h" },
+    { "presets/a ramp*", "wrong-default:16h.8", "16h" },
+    { "levels/BBACK*", "stuck-pin:PFIELD=0", "PFIELD" },
   })
+
+  it("passes with no oscilloscope, unless its suites are named", function()
+    local script = "/^    scope = /d"
+    local result = common.rewired("tc90a67f", script)
+    support.assert_status(0, result)
+    support.assert_has(result.out, "scope")
+    support.assert_status(4, common.rewired("tc90a67f", script, "levels"))
+  end)
+
+  it("does not blame the board for a probe on the wrong channel", function()
+    local result = common.rewired("tc90a67f", "s/YOUT = 1/YOUT = 4/; s/YS = 4/YS = 1/", "levels/BBACK*")
+    support.assert_status(3, result)
+    support.assert_has(result.out, "check its probe on YS")
+  end)
 
   for _, case in ipairs {
     { "byte-order=low-first", "byte_order=low-first" },

@@ -6,6 +6,7 @@ local controls = require("backporch.suites.tc90a67f.support.controls")
 local scene = require("backporch.suites.tc90a67f.support.scene")
 local search = require("backporch.suites.tc90a67f.support.search")
 local slicer = require("backporch.suites.tc90a67f.support.slicer")
+local status = require("backporch.suites.tc90a67f.support.status")
 
 local suite = require("backporch").suite("presets", {
   description = "Presets that show only on the analog outputs, a counter or an adjusted signal",
@@ -16,8 +17,11 @@ local suite = require("backporch").suite("presets", {
 
 for _, standard in ipairs { "ntsc", "pal" } do
   suite:test("the dividers with " .. standard:upper(), { needs = clocks.NEEDS }, function(t, dut, bench)
-    scene.start(dut, { sub = standard, main = scene.any(bench.main_source) })
+    scene.signals(dut, { sub = standard, main = scene.any(bench.main_source) })
     presets.judge(t, dut, scene.polarities(bench.board), function()
+      if status.await(dut, { pdunlock = 0 }).pdunlock == 1 then
+        return { CKOUT = "unlocked" }
+      end
       return { CKOUT = presets.about(clocks.sub(bench), 0.025), CKP = presets.about(clocks.main(bench), 0.1) }
     end)
   end)
@@ -88,7 +92,7 @@ end)
 
 -- FSSTM's preset is printed as 1 and as 2.
 suite:test("the colour search's pace", function(t, dut)
-  scene.show(dut, { sub = search.UNFOUND[1] })
+  scene.signals(dut, { sub = search.UNFOUND[1] })
   dut:reset()
   t:measure("stay", search.dwell(t, dut), { min = 1.55, max = 3.45 }, controls.blame(suite.spec, "fsstm", "fields"))
 end)

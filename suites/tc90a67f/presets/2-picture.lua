@@ -120,17 +120,19 @@ local ROWS = {
   { name = "the order of the fields", pattern = "vramp", set = { vws = 3 }, printed = OUTPUT, looks = {
     { tables.merge(NEAR_TOP, { outputs = ALL }),
       { Y = { LEVEL, 1 }, R = { readings.level("ROUT"), 5 } } } } },
-  { name = "the lines stored at 50 Hz", standard = "pal", main = "ntsc", pattern = "vramp", set = { cvsn = 100 },
+  { name = "the lines stored at 50 Hz", standard = "pal", pattern = "vramp", set = { cvsn = 100 },
     clears = true, looks = DOWN },
-  { name = "the conversion from 50 Hz", standard = "pal", main = "ntsc", pattern = "vramp", printed = OUTPUT,
+  { name = "the conversion from 50 Hz", standard = "pal", pattern = "vramp", printed = OUTPUT,
     looks = { DOWN[2] } },
-  { name = "PAL's colours", standard = "pal", main = "ntsc", pattern = "bars", set = { rgbon = 0 },
+  { name = "PAL's colours", standard = "pal", pattern = "bars", set = { rgbon = 0 },
     looks = { { BARS, { saturation = COLOUR.saturation } } } },
 }
 
 for _, row in ipairs(ROWS) do
   suite:test(row.name, OPTIONS, function(t, dut, bench)
-    local set = tables.merge(scene.polarities(bench.board), screen.stage(dut, row))
+    local request = screen.scene(bench, row)
+    local set = tables.merge(scene.polarities(bench.board), request.set)
+    scene.signals(dut, request)
     if row.printed then
       judge_printed(t, dut, row, set)
     else
@@ -142,8 +144,9 @@ end
 
 -- RON shares its register, so the picture is changed unseen and then frozen. One of three tries misses a strobe's turn.
 suite:test("the picture is live", OPTIONS, function(t, dut, bench)
+  screen.stage(dut, { pattern = "ramp" })
   for try = 0, 2 do
-    screen.stage(dut, { pattern = "ramp" })
+    scene.set(dut, {})
     bench:wait(4 * FIELD)
     dut:reset()
     dut:write(scene.polarities(bench.board))

@@ -23,7 +23,7 @@ local SETTLING, MOST_TRIES, BURST_CODES = 0.15, 10, 63
 ---@return fun(size: number)
 local function start_burst(dut)
   scene.require_adjusts(dut.bench, "fine_chroma")
-  scene.show(dut, {})
+  scene.show(dut, { continues = true })
   return function(size)
     dut.bench.source:show { standard = "pal", chroma_db = math.floor(2000 * math.log10(size)) / 100 }
   end

@@ -9,6 +9,9 @@ local scene = {}
 
 scene.BOTH_PICTURES = { "source", "main_source", "capture" }
 
+--- By chip, what it was known to hold once every register had been written. A reset replaces that table.
+local written = setmetatable({}, { __mode = "k" })
+
 --- The settings that the board's main syncs need, where they are not the presets.
 ---@param board table
 ---@return table<string, integer>
@@ -35,29 +38,48 @@ end
 ---@field sub? string|table a standard, or a whole request to the source
 ---@field main? string
 ---@field set? table<string, integer>
+---@field continues? boolean after another such scene, only the registers that differ are written
+
+--- Shows the signals, and writes nothing.
+---@param dut Device
+---@param request PipScene
+---@return boolean changed
+function scene.signals(dut, request)
+  local bench, changed = dut.bench, false
+  frame.confirm(dut)
+  for _, role in ipairs { "source", "main_source" } do
+    local signal = request[role == "source" and "sub" or "main"]
+    if signal then
+      local before = bench[role].showing
+      bench[role]:show(type(signal) == "table" and signal or { standard = signal })
+      changed = changed or bench[role].showing ~= before
+    end
+  end
+  return changed
+end
 
 --- Returns without waiting for the chip to follow.
 ---@param dut Device
 ---@param request PipScene
+---@return boolean disturbed whether the chip may have to lock again
 function scene.show(dut, request)
-  local bench = dut.bench
   frame.confirm(dut)
-  dut:forget()
+  local continues = request.continues and written[dut] == dut.bus.known
+  if not continues then
+    dut:forget()
+  end
   scene.set(dut, request.set)
-  if request.sub then
-    bench.source:show(type(request.sub) == "table" and request.sub or { standard = request.sub })
-  end
-  if request.main then
-    bench.main_source:show { standard = request.main }
-  end
+  written[dut] = request.continues and dut.bus.known or nil
+  return scene.signals(dut, request) or not continues
 end
 
 --- Gives the chip time to lock. The status suite judges whether it says so.
 ---@param dut Device
 ---@param request PipScene
 function scene.start(dut, request)
-  scene.show(dut, request)
-  status.await(dut, tables.merge(request.sub and status.LOCKED, request.main and { pnovpn = 0 }))
+  if scene.show(dut, request) then
+    status.await(dut, tables.merge(request.sub and status.LOCKED, request.main and { pnovpn = 0 }))
+  end
 end
 
 --- Skips the test unless the source obeys this key.

@@ -13,9 +13,10 @@ screen.NEEDS = { "source", "main_source", "scope" }
 local SCREENS = { YOUT = { 1.4, 3.8 }, ROUT = { 1.4, 3.8 }, BOUT = { 1.4, 3.8 }, YS = { -1.5, 5 } }
 -- Midway between VOL and VOH.
 screen.LOGIC_THRESHOLD = 1.4
+local MAIN = formats.get("ntsc")
 local SURVEY_RATE, MARGIN = 0.5e6, 4e-6
 
---- Where the window was last found, by bench and then by field and standard.
+--- Where the window was last found, by bench and then by PFIELD's edge.
 local places = setmetatable({}, { __mode = "k" })
 
 --- A pin that is still and a probe that has come off look the same, unless the analyser has the pin too.
@@ -69,17 +70,16 @@ end
 ---@field width number
 
 ---@param bench Bench
----@param format Format
 ---@param edge? string
 ---@return Place
-local function survey(bench, format, edge)
-  local seconds = 1.1 / format.field_rate
+local function survey(bench, edge)
+  local seconds = 1.1 / MAIN.field_rate
   local pulses =
     screen.pulses(screen.take(bench, {}, { seconds = seconds, points = seconds * SURVEY_RATE, edge = edge }))
   -- PFIELD may change inside a tall window; then the window's top follows the gap.
   local first, last = 1, 1
   for index = 2, #pulses do
-    if pulses[index][1] - pulses[index - 1][1] > 1.5 / format.line_rate then
+    if pulses[index][1] - pulses[index - 1][1] > 1.5 / MAIN.line_rate then
       first = last - first < 8 and index or first
       last = first == index and index or last
     elseif last == index - 1 then
@@ -118,14 +118,12 @@ end
 ---@return Picture
 function screen.look(bench, look)
   look = tables.merge({ row = 20, rows = 1, rate = 25e6, edge = "rising" }, look)
-  local standard = bench.main_source.showing.standard
-  local format, key = formats.get(standard), standard .. look.edge
   places[bench] = places[bench] or {}
-  bench:wait(4 / format.field_rate)
-  local picture = places[bench][key] and aim(bench, look, places[bench][key])
+  bench:wait(4 / MAIN.field_rate)
+  local picture = places[bench][look.edge] and aim(bench, look, places[bench][look.edge])
   if not picture or #picture.rows ~= look.rows then
-    places[bench][key] = survey(bench, format, look.edge)
-    picture = aim(bench, look, places[bench][key])
+    places[bench][look.edge] = survey(bench, look.edge)
+    picture = aim(bench, look, places[bench][look.edge])
   end
   if #picture.rows ~= look.rows then
     local message = ("YS has %d of %d lines from line %d of the window"):format(#picture.rows, look.rows, look.row)
@@ -135,22 +133,29 @@ function screen.look(bench, look)
 end
 
 ---@class Shot
----@field standard? string the sub-picture's; NTSC unless given
----@field main? string the same unless given
+---@field standard? string the sub-picture's; NTSC unless given, as the main picture always is
 ---@field pattern string
 ---@field set? table<string, integer>
+
+---@param bench Bench
+---@param shot Shot
+---@return PipScene
+function screen.scene(bench, shot)
+  if not bench.scope:triggers_on("PFIELD") then
+    errors.skip("needs PFIELD on the oscilloscope's external trigger")
+  end
+  local sub = { standard = shot.standard or "ntsc", pattern = shot.pattern }
+  return { sub = sub, main = "ntsc", set = tables.merge({ ron = 1 }, shot.set), continues = true }
+end
 
 --- Shows a sub-picture, with all other settings at their presets.
 ---@param dut Device
 ---@param shot Shot
 ---@return table<string, integer> set
 function screen.stage(dut, shot)
-  local standard, set = shot.standard or "ntsc", tables.merge({ ron = 1 }, shot.set)
-  if not dut.bench.scope:triggers_on("PFIELD") then
-    errors.skip("needs PFIELD on the oscilloscope's external trigger")
-  end
-  scene.start(dut, { sub = { standard = standard, pattern = shot.pattern }, main = shot.main or standard, set = set })
-  return set
+  local request = screen.scene(dut.bench, shot)
+  scene.start(dut, request)
+  return request.set
 end
 
 return screen

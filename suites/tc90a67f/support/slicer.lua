@@ -33,7 +33,7 @@ function slicer.play(dut, sent)
       files.write(request[key], table.concat(sent[field]))
     end
   end
-  scene.start(dut, { sub = request, set = slicer.AUTOMATIC })
+  scene.start(dut, { sub = request, set = slicer.AUTOMATIC, continues = true })
   return request
 end
 

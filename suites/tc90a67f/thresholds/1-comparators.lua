@@ -51,7 +51,7 @@ for _, row in ipairs(comparators.ALL) do
 end
 
 suite:test("FSSTM sets the colour search's pace", { covers = "colour.pace" }, function(t, dut)
-  scene.show(dut, { sub = search.UNFOUND[2] })
+  scene.show(dut, { sub = search.UNFOUND[2], continues = true })
   for fsstm = 1, 2 do
     scene.set(dut, { fsmo = 2, fsstm = fsstm })
     local limits = { near = fsstm + 1, within = 0.45 }
