@@ -48,10 +48,7 @@ end
 ---@param settings table
 ---@return Counter
 local function open(settings)
-  local channels = {}
-  for pin, channel in pairs(settings.inputs) do
-    channels[names.fold(pin)] = channel
-  end
+  local channels = scpi.channels(settings.inputs)
   local counter = { scpi = scpi.open(settings, "counter"), channels = channels, max_frequency = settings.max_frequency }
   return setmetatable(counter, Counter)
 end

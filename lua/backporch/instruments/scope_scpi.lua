@@ -216,10 +216,7 @@ end
 ---@param settings table
 ---@return Scope
 local function open(settings)
-  local channels = {}
-  for pin, channel in pairs(settings.inputs) do
-    channels[names.fold(pin)] = channel
-  end
+  local channels = scpi.channels(settings.inputs)
   local instrument = scpi.open(settings, "scope", OPENING)
   return setmetatable({ scpi = instrument, settings = settings, channels = channels, held = {}, preambles = {} }, Scope)
 end

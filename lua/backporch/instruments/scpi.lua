@@ -1,5 +1,6 @@
 -- What all SCPI instruments have in common.
 local connection = require("backporch.instruments.connection")
+local names = require("backporch.names")
 local schema = require("backporch.schema")
 local system = require("backporch.system")
 local tables = require("backporch.tables")
@@ -23,6 +24,17 @@ function scpi.schema(keys)
 end
 
 scpi.problem = connection.problem
+
+--- A bench file's `inputs`, by folded pin name.
+---@param inputs table<string, integer>
+---@return table<string, integer>
+function scpi.channels(inputs)
+  local channels = {}
+  for pin, channel in pairs(inputs) do
+    channels[names.fold(pin)] = channel
+  end
+  return channels
+end
 
 ---@class Scpi
 ---@field link Connection
