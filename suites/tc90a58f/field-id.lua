@@ -38,19 +38,27 @@ local function place_vd(rig, origin, point)
   rig:show { h_sync = width, h_back = rig.clocks - rig.format.width - rig.format.h.front - width }
 end
 
+--- What F is like, in words.
+---@param rig Rig
+---@return string
+local function fields(rig)
+  local f, alternates = r656.first_field(rig)
+  return f .. (alternates and " in the first field" or " in both fields")
+end
+
 ---@param rig Rig
 ---@param odev integer
----@return 0|1
+---@return string
 local function sense(rig, odev)
   rig:apply(tables.merge(from_hd_end(rig), { odev = odev }))
-  return r656.first_field(rig)
+  return fields(rig)
 end
 
 --- Two codes between which F changes.
 ---@param rig Rig
 ---@return integer low
 ---@return integer high
----@return 0|1 before F at the lower
+---@return string before F at the lower
 local function bracket(rig)
   for _, reach in ipairs(REACHES) do
     local low, high = POINTS[1] - reach, POINTS[1] + reach
@@ -101,7 +109,7 @@ for _, point in ipairs { 1, POINTS[1] } do
     local rig = Rig.start(t, dut, { codes = Rig.R601 })
     place_vd(rig, find_origin(rig), point)
     rig:judge_defaults(from_hd_end(rig), function()
-      return { ["F in the first field"] = r656.first_field(rig) }
+      return { F = fields(rig) }
     end)
   end)
 end

@@ -43,6 +43,7 @@ describe("the TC90A58F", function()
     { "clamp-window/the low*", "stuck-bit:0Eh.1=0", "0Eh" },
     { "clamp-window/the default*", "wrong-default:0Dh.4", "0Dh" },
     { "field-id/ODEV sets*", "stuck-bit:13h.4=1", "13h" },
+    { "field-id/ODEV sets*", "stuck-bit:12h.5=1", "12h" },
     { "field-id/VCNTCR moves*", "stuck-bit:02h.4=0", "02h" },
     { "analog-pins/APCLK*", "stuck-bit:01h.2=1", "APCLK" },
     { "analog-pins/CKPOL*", "apclk-never-inverts", "APCLK" },

@@ -64,15 +64,20 @@ end
 --- F in the field whose VD comes with an HD; read from the other field, if that is the one captured.
 ---@param rig Rig
 ---@return 0|1
+---@return boolean alternates whether the other field has the other F
 function r656.first_field(rig)
   local lines = rig.format.total_lines / 2 + LINES_AFTER_VD + 3
   local result, capture = r656.analyse(rig, lines, "HDIN", "VDIN")
   local vd = edges.required(capture, "VDIN", "falling", 1)[1]
   local phase = edges.delay({ vd }, edges.required(capture, "HDIN", "falling", 2))
   local second = math.abs(edges.wrap(phase, rig.clocks)) > rig.clocks / 4 and 1 or 0
-  for _, code in ipairs(eavs(result)) do
+  local codes, alternates = eavs(result), false
+  for _, code in ipairs(codes) do
+    alternates = alternates or code.f ~= codes[1].f
+  end
+  for _, code in ipairs(codes) do
     if code.position > vd + LINES_AFTER_VD * rig.clocks then
-      return bit.bxor(code.f, second)
+      return alternates and bit.bxor(code.f, second) or code.f, alternates
     end
   end
   errors.board("the timing codes stop after VD", r656.DETAILS)
