@@ -75,6 +75,11 @@ return {
     auto_increment = { value = false, choices = { false, true },
       text = "Whether the sub-address advances in a transfer" },
     max_rate = { value = 100000, text = "The top I2C rate in Hz; the datasheet gives none" },
+    filters_reach_outputs = { value = true, text = "The spike filters act on the HD and VD that pass through" },
+    gate_counts_lines = { value = true, text = "The VD gate's stops count lines, so that each of their bits acts" },
+    odev_counts_clocks = { value = true, text = "ODEV counts clocks, and F changes where it meets VD" },
+    vcntcr_moves_vdout = { value = true, text = "VCNTCR moves the V counter's VD by an eighth of a line or more" },
+    dapwdn_gates_apclk = { value = true, text = "APCLK is low until DAPWDN is set" },
   },
   rules = {
     { when = { m10b = 1 }, require = { mode = 4 }, text = "10-bit output works only in 4:4:4", section = "F13" },

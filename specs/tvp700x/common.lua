@@ -48,6 +48,8 @@ return {
     },
     white_level = { value = 0.7, text = "The source puts white this many volts above black at the chip's pins" },
     level_error = { value = 0.02, text = "The source and its termination are off that level by this fraction at most" },
+    counts_any_rate = { value = true, text = "Lines and clocks are counted at rates outside the PLL's table too" },
+    coast_active_is_rarer = { value = true, text = "ICPD takes the rarer level on COAST for the active one" },
   },
 
   rules = {

@@ -53,6 +53,7 @@ suite:test(
   "APCLK rests low, and OUTSEL sets its swing",
   { covers = { "hpll.apclk", "dac.power-down" } },
   function(t, dut)
+    t:rely_on("dapwdn_gates_apclk")
     local rig = Rig.start(t, dut)
     t:measure("top with the defaults", select(2, apclk(rig)), LIMITS.output_low, blame("02h"))
     rig:apply { dapwdn = 1, outsel = 1 }

@@ -74,6 +74,7 @@ end
 ---@param rig Rig
 ---@return integer
 local function find_origin(rig)
+  rig.t:rely_on("odev_counts_clocks")
   if not origins[rig.bench] then
     place_vd(rig, 0, POINTS[1])
     local low, high, before = bracket(rig)
@@ -118,6 +119,7 @@ end
 local LATE_HDOUT = { vdosel = 1, hdsta = 1200 }
 
 suite:test("VCNTCR moves the V counter's reset", { covers = "vd.counter-reset" }, function(t, dut)
+  t:rely_on("vcntcr_moves_vdout")
   local rig, delays = Rig.start(t, dut, { codes = Rig.LONG_LINE }), {}
   for vcntcr = 0, 1 do
     rig:apply(tables.merge(LATE_HDOUT, { vrnmod = 1, vcntcr = vcntcr }))

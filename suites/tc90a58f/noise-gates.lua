@@ -23,6 +23,7 @@ for _, wire in ipairs { "hd", "vd" } do
   local direct = wire .. "direct"
 
   suite:test(direct:upper() .. " sets the shortest pulse", { covers = "sync.spikes" }, function(t, dut)
+    t:rely_on("filters_reach_outputs")
     local rig = Rig.start(t, dut, INPUT)
     for _, case in ipairs { { LONG, 0, true }, { SHORT, 0, false }, { SHORT, 1, true } } do
       local clocks, code, passes = unpack(case)
@@ -46,6 +47,7 @@ end
 ---@param dut Device
 ---@return Rig
 local function start_train(t, dut)
+  t:rely_on("gate_counts_lines")
   local rig = Rig.start(t, dut, INPUT)
   gate.show_train(rig)
   return rig

@@ -13,9 +13,7 @@ suite:setup(require("backporch.suites.tvp5022.support.vouch"))
 local STARTING_LINES = 128
 
 suite:test("1Ah starts with no colour reset", { covers = "registers.pin-defaults" }, function(t, dut, bench)
-  if not t:assume("starts_without_color_reset") then
-    t:not_applicable("the microcode is taken to reset the colour phase as it starts")
-  end
+  t:rely_on("starts_without_color_reset")
   local standard = decoder.standard(bench)
   bench.source:show { standard = standard.name }
   dut:reset()

@@ -24,8 +24,8 @@ local function watch_reads(dut, seconds)
 end
 
 suite:test("READY falls in a cycle", { covers = "port.ready" }, function(t, dut)
-  if suite.port == "vmi-c" and not t:assume("mode_c_ready_falls") then
-    t:not_applicable("READY is not taken to fall in mode C")
+  if suite.port == "vmi-c" then
+    t:rely_on("mode_c_ready_falls")
   end
   local capture
   t:retry(#WINDOWS, "the capture ended before the cycles began", function(attempt)

@@ -53,9 +53,7 @@ end
 local options = { covers = { "levels.killer-steps", "registers.pin-defaults" }, timeout = 180 }
 suite:test("each low bit lowers the threshold", options, function(t, dut, bench)
   decoder.require_adjustable(bench, "fine_chroma")
-  if not t:assume("even_killer_steps") then
-    t:not_applicable("the threshold is not taken to move with each code")
-  end
+  t:rely_on("even_killer_steps")
   local standard = picture.start(t, dut, picture.BT656)
   local threshold = find_threshold(t, dut, standard)
   local limits = { min = (WEAKEST + GRAIN) / 100, max = (STRONGEST - GRAIN) / 100, unit = "dB" }

@@ -16,9 +16,7 @@ end
 
 -- The inverse is never started. With the image itself, it has every bit of the RAM in use both ways.
 suite:test("program RAM holds the inverse of the image", { covers = "microcode.load" }, function(t, dut, bench)
-  if not t:assume("program_ram_bytewide") then
-    t:not_applicable("program RAM is not taken to keep any byte")
-  end
+  t:rely_on("program_ram_bytewide")
   local inverse = microcode.read(bench.board.microcode):gsub(".", function(byte)
     return string.char(0xFF - byte:byte())
   end)

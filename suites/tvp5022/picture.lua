@@ -263,9 +263,7 @@ end)
 suite:test("power-down", { covers = "picture.power-down" }, function(t, dut, bench)
   local standard = picture.start(t, dut, picture.BT656)
   local details = { part = { "02h", "picture" }, section = "2.15.9" }
-  if not t:assume("power_down_stops_video") then
-    t:not_applicable("power-down is not taken to stop the video")
-  end
+  t:rely_on("power_down_stops_video")
   dut:write { power_down = 1 }
   t:defer(function()
     dut:write { power_down = 0 }

@@ -26,6 +26,7 @@ local function start(t, dut, bench, timing, external)
 end
 
 suite:test("a frame of over 2047 lines, with a long VSYNC", { covers = "sync.counter-range" }, function(t, dut, bench)
+  t:rely_on("counts_any_rate")
   counters.judge_on_internal(start(t, dut, bench, TALL))
 end)
 
@@ -33,6 +34,7 @@ suite:test("a line of over 2047 clocks, with a long HSYNC", {
   covers = "sync.counter-range",
   board = { ext_clk = 27e6 },
 }, function(t, dut, bench)
+  t:rely_on("counts_any_rate")
   counters.judge_on_external(start(t, dut, bench, SLOW, true))
 end)
 
@@ -47,6 +49,7 @@ suite:test(
   "ICPD follows the pulses on COAST",
   { covers = "sync.coast-polarity", wired = "coast" },
   function(t, dut, bench)
+    t:rely_on("coast_active_is_rarer")
     local shot = scene.start(t, dut, bench, { sync_only = true, set = { coast_sel = 0 } })
     local field = 1 / shot.format.field_rate
     t:defer(function()

@@ -1,4 +1,4 @@
--- A release that adds tests for new equipment must not make an older bench's default run incomplete.
+-- Tests that a bench may do without: those that need newer equipment, and those that rest on a belief.
 local runs = require("tests.core.runs")
 local support = require("tests.support")
 
@@ -42,5 +42,20 @@ describe("an optional test that the bench cannot run", function()
   it("excuses neither a failure nor the skip of a required test", function()
     support.assert_status(1, run("BROKEN=1", ""))
     support.assert_status(4, run("LACKING=1", ""))
+  end)
+end)
+
+describe("a test that rests on an assumption", function()
+  local suite = runs.suite('t:rely_on("counts_any_rate") t:check("it", false)', 't:check("fine", true)')
+
+  it("runs, and the record names the assumption", function()
+    local result = support.recorded("run", "--sim", "tvp7002", suite)
+    support.assert_status(1, result)
+    support.assert_has(result.out, "# assumed: counts_any_rate = true")
+  end)
+
+  it("is not applicable where the bench denies it", function()
+    local result = support.recorded("run", "--sim", "tvp7002", "--assume", "counts_any_rate=false", suite)
+    assert.same({ "pass", "not-applicable" }, { result.record.verdict, result.record.tests[1].verdict })
   end)
 end)

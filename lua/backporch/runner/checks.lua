@@ -195,6 +195,14 @@ function Checks:assume(name)
   return self.bench:assume(name)
 end
 
+--- Ends the test as not applicable where the bench denies an assumption on which it rests.
+---@param name string
+function Checks:rely_on(name)
+  if not self:assume(name) then
+    self:not_applicable(("it rests on the assumption %s, which this bench denies"):format(name))
+  end
+end
+
 ---@param action function
 function Checks:defer(action)
   self.deferred[#self.deferred + 1] = action
