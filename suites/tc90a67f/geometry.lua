@@ -8,7 +8,7 @@ local tables = require("backporch.tables")
 
 local suite = controls.suite("geometry", "Reduction, cropping and read-out on the analog outputs")
 
-local Y, TIMED = { outputs = { "YOUT" } }, { outputs = { "YOUT" }, rate = 100e6 }
+local Y, TIMED = { outputs = { "YOUT" } }, { outputs = { "YOUT" }, rows = 3, rate = 25e6 }
 local NEAR_TOP = { outputs = { "YOUT" }, row = 4, rows = 4, rate = 5e6 }
 local TALL = { outputs = { "YOUT" }, row = 4, rows = 28, rate = 1e6 }
 local LEVEL = readings.level("YOUT")

@@ -124,7 +124,8 @@ suite:test("the DACs are linear", { covers = "dac" }, function(t, dut, bench)
   for index, output in ipairs(OUTPUTS) do
     local bow, roughness = departure(levels[index], levels[index % 3 + 1])
     local other_bow, other_roughness = departure(levels[index], levels[(index + 1) % 3 + 1])
-    local details = { unit = "LSB", ours = true, part = output, section = "DAC Characteristics" }
+    -- A stuck offset bends one output too, by clipping it.
+    local details = { unit = "LSB", ours = true, part = { output, "1Dh" }, section = "DAC Characteristics" }
     -- Each of two DACs may be an LSB out.
     t:measure(output .. "'s bow", math.min(bow, other_bow), { max = 2.2 }, details)
     t:measure(output .. "'s roughness", math.min(roughness, other_roughness), { max = 1.2 }, details)

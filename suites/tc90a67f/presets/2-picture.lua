@@ -91,7 +91,7 @@ local TALL = { outputs = { "YOUT" }, row = 4, rows = 28, rate = 1e6 }
 local DOWN = { { NEAR_TOP, { level = { LEVEL, 0.4 } } }, { TALL, { descent = { readings.descent, 3 } } } }
 local COLOUR = {
   saturation = { readings.saturation, 0.25 },
-  ["B-Y"] = { readings.profile("BOUT", 48), 2 },
+  ["B-Y"] = { readings.profile("BOUT", 48), 3.2 },
   ["B-Y's phase"] = { readings.turn("BOUT", "ROUT"), 0.17 },
   ["R-Y's phase"] = { readings.turn("ROUT", "BOUT"), 0.3 },
 }
