@@ -57,6 +57,10 @@ return {
     auto_increment = { value = false, choices = { false, true },
       text = "Whether the sub-address advances in a transfer" },
     max_rate = { value = 100000, text = "The top I2C rate in Hz; the datasheet gives none" },
+    bcf_follows_search = { value = true, text = "BCF shows each colour system as the search tries it" },
+    detectors_weigh_burst = { value = true, text = "The levels of 22h and 23h are compared with the burst's" },
+    addresses_share_a_unit = { value = true, text = "WADOS and RADOS count alike, and a small picture fits at 1000h" },
+    mson_repeats_window = { value = true, text = "With MSON, YS covers all the pictures, and PIPNUM's is live" },
   },
   rules = {
     { less = { "kilon", "kiloff" }, text = "KILON must be below KILOFF", section = "22h" },

@@ -18,7 +18,7 @@ local OUTLIERS = 0.08
 
 ---@param rig Rig
 ---@param pins string[]
----@return Record
+---@return ScopeRecord
 local function take(rig, pins)
   local screens = {}
   for _, pin in ipairs(pins) do

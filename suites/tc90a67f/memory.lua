@@ -80,6 +80,7 @@ controls.add(suite, {
 
 -- Between them the two addresses have every bit set and clear. If they fail, each bit is tried to find whose it is.
 suite:test("what is written at WADOS is read at RADOS", { covers = "picture.memory" }, function(t, dut, bench)
+  t:rely_on("addresses_share_a_unit")
   -- A small picture ends before the memory does.
   local set = screen.stage(dut, { pattern = "ramp", set = { vws = 3, hspl = 18 } })
   local function at(wados, rados)
@@ -140,7 +141,14 @@ end
 
 --- Six pictures of 1/6 size, one above another, small enough for the memory.
 local SIX = { hws = 2, vws = 3, hspl = 18, phw = 17, pvsn = 24, pvwn = 36, mson = 1, msnum = 5, tateon = 1 }
-local SEVERAL = { covers = "picture.several", pattern = "ramp", set = SIX, see = lit, before = controls.clear_memory }
+local SEVERAL = {
+  covers = "picture.several",
+  relies_on = "mson_repeats_window",
+  pattern = "ramp",
+  set = SIX,
+  see = lit,
+  before = controls.clear_memory,
+}
 local STROBED = tables.merge(SEVERAL, { set = tables.merge(SIX, { stro = 1 }), settling = 7 * 6 * FIELD })
 
 -- stylua: ignore

@@ -47,7 +47,7 @@ local function receive(dut, standard, frames)
   return runs, false
 end
 
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param sent table<integer, string[]> by field
 ---@param height? integer
@@ -127,7 +127,7 @@ suite:test("two reads take a pair", { covers = { "captions.flags", "fifo.reset" 
   t:expect({ [FLAGS[1]] = 0, [FLAGS[2]] = 0 }, { part = { "captions", "fifo", "B6h" }, section = "2.15.40" })
 end)
 
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param name string
 ---@param expected integer[] by field

@@ -27,7 +27,7 @@ suite:test(
 )
 
 --- Everything that the pins show of these registers, scaled so that the least change of a bit is about 1.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param standard DecodedStandard
 ---@param format PortFormat
@@ -84,7 +84,7 @@ local function untouched(dut, format)
   return list
 end
 
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param standard DecodedStandard
 ---@param format PortFormat
@@ -97,7 +97,7 @@ local function observe_after_reset(t, dut, standard, format)
 end
 
 --- Starts again, and writes one default after another until the pins are as they should be.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param standard DecodedStandard
 ---@param format PortFormat

@@ -22,7 +22,7 @@ local DETAILS = { unit = "LSB", ours = true, section = "2.15.9" }
 local NINTH, TENTH = { min = 0.3, max = 1.2 }, { min = 0.15, max = 0.6 }
 local IGNORED = { near = 0, within = 0.12 }
 
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param standard DecodedStandard
 ---@return number
@@ -37,7 +37,7 @@ local function mean_luma(t, dut, standard)
 end
 
 --- Locks to the digital source. The UV pins are the source's until the test ends.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param prepare fun(dut: Device) gets the processor running
 ---@return DecodedStandard
@@ -64,7 +64,7 @@ local function start(t, dut, prepare)
 end
 
 --- Whether OEB has stopped being the output enable, which means that it is the ninth bit.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@return boolean? taken nil if the bench cannot tell
 local function oeb_is_data(t, dut)
@@ -78,7 +78,7 @@ local function oeb_is_data(t, dut)
 end
 
 --- Section 1.5 puts the ninth bit on EXT_DATA_8 and 2.15.9 on OEB, so either will do.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param width Width
 ---@param added number luma, by a high EXT_DATA_8
@@ -100,7 +100,7 @@ local function judge_ninth_bit(t, dut, width, added)
 end
 
 --- Checks what each low bit adds to luma, at each width.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param standard DecodedStandard
 ---@param widths Width[]

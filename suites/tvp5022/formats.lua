@@ -32,7 +32,7 @@ local function ideal(colour, level)
 end
 
 --- Judges the coloured bars as 100% or 75% ones, whichever the yellow is nearer.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param bars Bar[]
 ---@param format PortFormat
@@ -77,7 +77,7 @@ local function collect(seen, capture, bus)
 end
 
 --- Every pin must have been high while each other was low. Any that was not is stuck, or joined to that other.
----@param t Test
+---@param t Checks
 ---@param seen table<integer, boolean>
 ---@param bus string[]
 local function judge_pins(t, seen, bus)

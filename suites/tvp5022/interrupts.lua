@@ -11,7 +11,7 @@ local STATUS = { part = { "interrupts", "C0h" }, section = "2.15.41" }
 -- On VMI the host's own accesses complete cycles, so that source is left masked among the others.
 local CYCLE_COMPLETE = 0x20
 
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param name string
 ---@param active boolean
@@ -29,7 +29,7 @@ local function expect_request(t, dut, name, active)
 end
 
 --- Follows a raised interrupt, whose cause has stopped, through its mask and its clearing.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param source string its field in C0h
 local function check_raised(t, dut, source)

@@ -16,7 +16,7 @@ local FAR_BELOW = -4000
 local DETAILS = { part = { "06h", "killer" }, section = "2.15.11", ours = true }
 
 --- Whether there is colour at a level. The killer may have hysteresis, so it always starts without.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param standard DecodedStandard
 ---@param level integer
@@ -33,7 +33,7 @@ local function has_colour(t, dut, standard, level, code)
 end
 
 --- The level at which the default code lets colour through, to half a grain.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param standard DecodedStandard
 ---@return integer

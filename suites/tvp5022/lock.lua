@@ -18,7 +18,7 @@ local function watches_hsyn(bench)
 end
 
 --- The clock rates, from the analyser's own time base or else from the counter.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param standard DecodedStandard
 local function check_rate(t, dut, standard)
@@ -43,7 +43,7 @@ local function check_rate(t, dut, standard)
   end
 end
 
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param standard DecodedStandard
 local function check_pixels(t, dut, standard)

@@ -5,7 +5,7 @@ local sha256 = require("backporch.system").sha256
 
 local suite = decoder.suite("microcode", { description = "Program RAM and the processor", needs = "board:microcode" })
 
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param image string
 ---@return boolean

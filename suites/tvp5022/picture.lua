@@ -49,7 +49,7 @@ end
 
 --- Clears each bit in turn, and measures the step against that of 16 codes. The datasheet gives no scale, so a step
 --- need only be near enough to show that its bit works. Stepping down keeps the bars from clipping.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param control Control
 ---@return DecodedStandard

@@ -13,7 +13,7 @@ local GPCL = { part = { "03h" }, section = "2.15.10" }
 local HSYN_DEFAULT, HSYN_STEP = 0x80, 4
 local TRIES = 4
 
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param height? integer
 ---@return DecodedStandard
@@ -24,7 +24,7 @@ local function start(t, dut, height)
   return standard
 end
 
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param standard DecodedStandard
 ---@return Capture
@@ -35,7 +35,7 @@ local function take_lines(t, dut, standard)
   return dut.bench.capture:take(request)
 end
 
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param standard DecodedStandard
 local function check_horizontal(t, dut, standard)
@@ -64,7 +64,7 @@ local function check_horizontal(t, dut, standard)
 end
 
 --- FID is high in the odd field, which is the one that BT.656 sends with F = 0.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param standard DecodedStandard
 local function check_odd_field(t, dut, standard)
@@ -81,7 +81,7 @@ local function check_odd_field(t, dut, standard)
   t:check("FID is high in the odd field", agreeing >= lines / 2, { part = { "FID", "sync" }, section = "1.5" })
 end
 
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param standard DecodedStandard
 local function check_vertical(t, dut, standard)

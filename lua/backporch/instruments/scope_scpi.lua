@@ -29,7 +29,7 @@ local BYTES = ffi.typeof("const uint8_t *")
 ---@field smooth? boolean each point is the mean of the samples around it
 ---@field trigger? { pin: string, level: number, edge?: "rising"|"falling" } without it, the record starts at once
 
----@class Record: table<string, Trace> by pin
+---@class ScopeRecord: table<string, Trace> by pin
 ---@field triggered boolean false if the edge never came, so that the record was forced
 
 ---@class Scope
@@ -193,7 +193,7 @@ function Scope:read(pin, screen)
 end
 
 ---@param request ScopeRequest
----@return Record
+---@return ScopeRecord
 function Scope:take(request)
   self:set_up(request)
   local length = math.abs(request.start or 0) + request.seconds

@@ -147,7 +147,7 @@ function Ledger:settled()
 end
 
 --- Judges what has arrived, however little of the loop that is.
----@param t Test
+---@param t Checks
 ---@param name string
 ---@param details Details
 ---@return boolean held
@@ -158,7 +158,7 @@ function Ledger:judge_order(t, name, details)
 end
 
 --- Judges the whole loop.
----@param t Test
+---@param t Checks
 ---@param name string
 ---@param details Details
 ---@param excuse? string why the bench may have missed some

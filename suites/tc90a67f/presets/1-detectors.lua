@@ -72,7 +72,7 @@ end
 
 for _, row in ipairs(comparators.ALL) do
   suite:test(row.title, function(t, dut)
-    local comparison, wrong = comparators.start(dut, row), nil
+    local comparison, wrong = comparators.start(t, dut, row), nil
     t:retry(3, "a signal may have lain too near a code", function()
       wrong = wrong_after_reset(dut, comparison, row)
       return not wrong or comparison:forget()

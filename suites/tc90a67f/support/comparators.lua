@@ -12,6 +12,7 @@ local SETTLING, MOST_TRIES, BURST_CODES = 0.15, 10, 63
 ---@field title string
 ---@field fields string[] with hysteresis, the lower and then the higher
 ---@field covers string
+---@field relies_on? string an assumption
 ---@field top integer the highest code that is tried
 ---@field set table<string, integer> what the other registers need
 ---@field start fun(dut: Device): fun(size: number) gives the way to show a signal of some size
@@ -41,7 +42,13 @@ local function start_captions(key)
   end
 end
 
-local BURST = { covers = "colour.thresholds", top = BURST_CODES - 1, start = start_burst, sizes = { 0.001, 0.4, 1 } }
+local BURST = {
+  covers = "colour.thresholds",
+  relies_on = "detectors_weigh_burst",
+  top = BURST_CODES - 1,
+  start = start_burst,
+  sizes = { 0.001, 0.4, 1 },
+}
 local START_BIT = { covers = "captions.start-bit", top = 31, set = slicer.AUTOMATIC, weak = { sbddet = 0 } }
 local PAL = { fsmo = 3, fssel = 3 }
 
@@ -70,10 +77,14 @@ local found = setmetatable({}, { __mode = "k" })
 local Comparison = {}
 Comparison.__index = Comparison
 
+---@param t Checks
 ---@param dut Device
 ---@param row Comparator
 ---@return Comparison
-function comparators.start(dut, row)
+function comparators.start(t, dut, row)
+  if row.relies_on then
+    t:rely_on(row.relies_on)
+  end
   found[dut.bench] = found[dut.bench] or {}
   local self = setmetatable({ dut = dut, row = row, play = row.start(dut) }, Comparison)
   scene.set(dut, row.set)

@@ -17,6 +17,7 @@ local LONG_LOOK = 8
 ---@class ControlRow: Shot
 ---@field name string
 ---@field covers string
+---@field relies_on? string an assumption
 ---@field look? Look
 ---@field see? fun(bench: Bench): any in place of a look
 ---@field reference? table<string, integer> settings for the reference picture; without them it is the first one
@@ -122,6 +123,9 @@ end
 function controls.add(suite, rows)
   for _, row in ipairs(rows) do
     suite:test(row.name, { covers = row.covers }, function(t, dut)
+      if row.relies_on then
+        t:rely_on(row.relies_on)
+      end
       controls.judge(t, dut, row, screen.stage(dut, row))
     end)
   end

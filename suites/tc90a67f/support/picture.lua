@@ -4,13 +4,13 @@ local LSB = 1.5 / 255
 
 ---@class Picture
 ---@field rows number[][] when each line starts and ends
----@field private record Record
+---@field private record ScopeRecord
 local Picture = {}
 Picture.__index = Picture
 
 Picture.LSB = LSB
 
----@param record Record
+---@param record ScopeRecord
 ---@param rows number[][]
 ---@return Picture
 function Picture.new(record, rows)

@@ -37,7 +37,7 @@ end
 ---@param bench Bench
 ---@param outputs string[]
 ---@param request table the rest of a ScopeRequest, and the `edge` of PFIELD
----@return Record
+---@return ScopeRecord
 function screen.take(bench, outputs, request)
   local pins = {}
   for _, pin in ipairs(tables.join(outputs, { "YS" })) do
@@ -52,7 +52,7 @@ function screen.take(bench, outputs, request)
 end
 
 --- When each whole pulse of YS starts and ends.
----@param record Record
+---@param record ScopeRecord
 ---@return number[][]
 function screen.pulses(record)
   local pulses, falls = {}, record.YS:crossings(screen.LOGIC_THRESHOLD, "falling")

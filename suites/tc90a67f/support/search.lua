@@ -32,6 +32,7 @@ end
 ---@param dut Device
 ---@return number
 function search.dwell(t, dut)
+  t:rely_on("bcf_follows_search")
   dut.bench:wait(8 * FIELD)
   local fields = t:retry(10, "the host fell behind the search", function()
     return time_steps(dut)

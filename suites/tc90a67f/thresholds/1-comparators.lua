@@ -31,7 +31,7 @@ end
 
 for _, row in ipairs(comparators.ALL) do
   suite:test(row.title, { covers = row.covers }, function(t, dut)
-    local comparison = comparators.start(dut, row)
+    local comparison = comparators.start(t, dut, row)
     for _, name in ipairs(row.fields) do
       local idle
       t:retry(2, "the signal may have lain too near a code", function()

@@ -29,7 +29,7 @@ local function first_line(lines, standard)
 end
 
 --- Captures the stream and returns its ancillary blocks, or nothing if it is too damaged to hold any.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param playing Playing
 ---@param lines integer how many to capture; more than a field
@@ -69,7 +69,7 @@ local function with_parity(value)
   return value % 64 + (ones % 2 == 1 and 0x40 or 0x80)
 end
 
----@param t Test
+---@param t Checks
 ---@param block Block
 ---@param system System
 ---@return integer[] allowed
@@ -82,7 +82,7 @@ local function checksums(t, block, system)
 end
 
 --- The bytes around a block's data, as { name, found, one allowed value, another }.
----@param t Test
+---@param t Checks
 ---@param block Block
 ---@param playing Playing
 ---@param tables table
@@ -108,7 +108,7 @@ local function wrapping(t, block, playing, tables)
 end
 
 --- Judges every block's IDs, count, checksum, fill and line, with one measurement for each kind.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param playing Playing
 ---@param blocks Block[]

@@ -82,7 +82,7 @@ function decoder.standard(bench, wanted)
 end
 
 --- Polls until the bits named have read `level` a few fields in a row.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param standard DecodedStandard
 ---@param bits string[]
@@ -103,7 +103,7 @@ function decoder.await(t, dut, standard, bits, level)
 end
 
 --- Ends the test as failed unless the chip locks.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param standard DecodedStandard
 ---@param bits? string[] the sync locks unless given
@@ -127,7 +127,7 @@ function decoder.lock(t, dut, standard, bits, input)
 end
 
 --- Checks that the chip locks to the input just chosen, or that it does not.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param standard DecodedStandard
 ---@param input string
@@ -144,7 +144,7 @@ function decoder.check_input(t, dut, standard, input, fed)
 end
 
 --- Removes the signal, and ends the test as failed unless the chip notices.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param standard DecodedStandard
 function decoder.unlock(t, dut, standard)
@@ -156,7 +156,7 @@ function decoder.unlock(t, dut, standard)
 end
 
 --- Shows a signal, sets the chip up, and waits for lock.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param standard DecodedStandard
 ---@param signal? table more keys for the source
@@ -170,7 +170,7 @@ function decoder.start(t, dut, standard, signal, bits)
 end
 
 --- Locks to a pattern with the registers as a reset leaves them, where the bench can reset the chip.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param wanted? string a standard; any unless given
 ---@param pattern? string colour bars unless given
@@ -197,7 +197,7 @@ function decoder.require_adjustable(bench, ability)
 end
 
 --- Changes the signal, and gives the chip's loops the time that they have to follow.
----@param t Test
+---@param t Checks
 ---@param bench Bench
 ---@param standard DecodedStandard
 ---@param signal table

@@ -137,7 +137,7 @@ local function receive_run(dut, playing, record_time, wanted)
 end
 
 --- Reads until the whole loop has come back. Where the host was late a new run begins, and the chip is not blamed.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param playing Playing
 ---@param record_time number

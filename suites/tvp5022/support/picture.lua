@@ -67,7 +67,7 @@ function picture.require_pins(bench, format)
 end
 
 --- Locks to colour bars and sends them out in a format.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param format PortFormat
 ---@param wanted? string|integer a standard, or lines a frame; any unless given
@@ -82,7 +82,7 @@ function picture.start(t, dut, format, wanted)
 end
 
 --- Locks to a pattern in BT.656 with the registers as a reset leaves them, so that wrong defaults show too.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param wanted? string a standard; any unless given
 ---@param pattern? string colour bars unless given
@@ -111,7 +111,7 @@ function picture.take(dut, standard, format, lines, optional)
 end
 
 --- A BT.656 capture whose timing codes are sound, or nothing.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param standard DecodedStandard
 ---@param lines number
@@ -122,7 +122,7 @@ function picture.bt656(t, dut, standard, lines)
 end
 
 --- Where each whole line's active samples begin.
----@param t Test
+---@param t Checks
 ---@param capture Capture
 ---@param standard DecodedStandard
 ---@param format PortFormat
@@ -157,7 +157,7 @@ local function from_pairs(uv, first, shift)
   return value
 end
 
----@param t Test
+---@param t Checks
 ---@param capture Capture
 ---@param format PortFormat
 ---@return fun(from: integer): Row
@@ -199,7 +199,7 @@ local function bar_level(component, bar, active)
 end
 
 --- Some lines of the picture. A capture that falls in the vertical interval is taken again, longer.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param standard DecodedStandard
 ---@param format PortFormat
@@ -276,7 +276,7 @@ function picture.levels(rows, standard, twos)
 end
 
 --- The bars as they are now in BT.656.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param standard DecodedStandard
 ---@return Bar[]
@@ -296,7 +296,7 @@ function picture.chroma(bars)
 end
 
 --- The chroma of the line that has least.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param standard DecodedStandard
 ---@return number

@@ -24,7 +24,7 @@ function pins.watch(dut, list, seconds)
 end
 
 --- Judges a list of pins that are wrong, naming them where they are few.
----@param t Test
+---@param t Checks
 ---@param name string
 ---@param wrong string[]
 ---@param states string[] what each does
@@ -44,7 +44,7 @@ function pins.state(capture, pin)
 end
 
 --- Checks those of the pins that were captured.
----@param t Test
+---@param t Checks
 ---@param capture Capture
 ---@param list string[]
 ---@param expected "toggling"|"low"|"high"|"still"
@@ -63,7 +63,7 @@ function pins.expect(t, capture, list, expected, when, details)
 end
 
 --- Checks that outputs are not driven: they follow the fixture's resistors or, with none, keep still.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param list string[]
 ---@param when string

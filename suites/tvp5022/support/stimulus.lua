@@ -165,7 +165,7 @@ function stimulus.prepare(bench, request)
 end
 
 --- Plays packets in a loop, and leaves the chip locked and ready for them, with teletext still off.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param request TeletextRequest
 ---@return Playing
@@ -177,7 +177,7 @@ function stimulus.play(t, dut, request)
 end
 
 --- Plays caption pairs in a loop, and leaves the chip locked, with captions still off.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param pairs_by_field { [1]: string[]?, [2]: string[]? }
 ---@param lines? integer a frame; any standard unless given

@@ -9,7 +9,7 @@ local LINES = 12
 local tried = setmetatable({}, { __mode = "k" })
 
 --- Only BT.656 has known words to tell by.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@return table? diagnosis
 local function diagnose(t, dut)
@@ -22,7 +22,7 @@ local function diagnose(t, dut)
 end
 
 --- A suite's setup: looks once a run, and leaves any fault of the board for the tests to find.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param bench Bench
 return function(t, dut, bench)

@@ -13,7 +13,7 @@ local suite = decoder.suite("teletext", {
 local ORDER = { part = { "teletext", "fifo" }, section = "Table 2-9" }
 local FIELDS_TO_STREAM = 4
 
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param system? System
 ---@param sent string[]|fun(system: System, per_field: integer): string[]

@@ -31,7 +31,7 @@ local function line_set(lines)
 end
 
 --- Checks that a frame's records come from these lines, and from each of them.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param playing Playing
 ---@param name string
@@ -93,7 +93,7 @@ suite:test(
   end
 )
 
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param playing Playing
 ---@param name string

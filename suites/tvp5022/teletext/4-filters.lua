@@ -38,7 +38,7 @@ local function find(records, system, packet)
   end
 end
 
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param system System
 ---@return Playing
@@ -51,7 +51,7 @@ local function play_damaged(t, dut, system)
   return stimulus.play(t, dut, { system = system, sent = sent }), cases
 end
 
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param system System
 local function check_flags(t, dut, system)
@@ -70,7 +70,7 @@ local function check_flags(t, dut, system)
   end
 end
 
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param system System
 local function check_discards(t, dut, system)
@@ -120,7 +120,7 @@ local function matches(filter, prefix, system)
 end
 
 --- Sets the filters, and checks which packets come and how they are marked.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param playing Playing
 ---@param name string
@@ -149,7 +149,7 @@ local function check_filters(t, dut, playing, name, filters)
   t:check(name, found == expected, { found = found, expected = expected, part = "teletext", section = "2.15.28" })
 end
 
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param system System
 local function check_matching(t, dut, system)

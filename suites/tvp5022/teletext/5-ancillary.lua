@@ -18,7 +18,7 @@ local LAST_PICTURE_LINE = 256
 local FRAMES_A_CAPTURE = 16
 
 --- Plays packets on lines of our choice or, failing that, on the source's own, and sends them to the video pins.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param request TeletextRequest
 ---@param field_lines fun(standard: DecodedStandard): integer[]
@@ -55,7 +55,7 @@ local function records_of(blocks)
 end
 
 --- Each field has a dummy block at its start and one after line 23, behind that line's data.
----@param t Test
+---@param t Checks
 ---@param dut Device
 ---@param standard DecodedStandard
 ---@param blocks Block[]
