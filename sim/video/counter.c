@@ -61,12 +61,13 @@ static double edge_frequency(sim_probe *probe, unsigned pin, double start, doubl
 
 static unsigned input_count(const struct sim_outputs *outputs)
 {
-    return outputs->pin_count > outputs->bus_pins + 1 ? 2 : 1;
+    unsigned logic_inputs = outputs->pin_count > outputs->bus_pins + 1 ? 2 : 1;
+    return logic_inputs + (outputs->analog_clock != NULL);
 }
 
 static bool on_analog_clock(const struct sim_outputs *outputs, long input)
 {
-    return input == 2 && outputs->analog_clock;
+    return outputs->analog_clock && input == input_count(outputs);
 }
 
 static double frequency(counter *self, struct sim_outputs *outputs, long input, double *gate)

@@ -52,7 +52,7 @@ struct sim_outputs {
     void (*show)(void *chip, const struct sim_signal *signal);
     void (*inject)(void *chip, const struct sim_waveform *waveform);
 
-    /* Optional: a clock that is no logic signal, and takes the counter's second input. */
+    /* Optional: a clock that is no logic signal, and takes a further input of the counter. */
     const char *analog_clock;
     double (*analog_hertz)(void *chip, double time);
 
