@@ -17,7 +17,7 @@ const tvp_model tvp70025i_model = {1.8, 9e6, 90e6, 5e6, 7e6, {{27e6, {54, 189}},
 static const sim_wiring wiring[] = {
     {"reset", "RESETB", "AD6"},  {"pwdn", "PWDN", "AD3"},     {"pull", "PULL", "AC0"},
     {"route0", "ROUTE0", "AC1"}, {"route1", "ROUTE1", "AC2"}, {"power", "POWER", "AC3"},
-    {"coast", "COAST", "AC4"},   {NULL, NULL, NULL},
+    {"coast", "COAST", "AD7"},   {NULL, NULL, NULL},
 };
 
 void tvp_update(tvp_chip *chip)
