@@ -17,10 +17,10 @@ void bp_signals_restore(void);
 /* Asks for `signal_number` to be sent to this process when its parent dies. */
 void bp_signals_follow_parent(int signal_number);
 
-/* After bp_signals_catch: the death of the parent, whose pid this is, is noted as the stop signal SIGKILL. */
+/* Notes the death of the parent, whose pid this is, as the stop signal SIGKILL. This takes over SIGUSR2. */
 void bp_signals_note_killed(int parent_pid);
 
-/* Has a child that catches stop signals note the one noted here, if there is one. */
+/* Has a forked child, which has this process's handlers, note the one noted here, if there is one. */
 void bp_signals_pass_on(int pid);
 /* The same, now and for each that comes later. */
 void bp_signals_forward(int pid);

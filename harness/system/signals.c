@@ -28,7 +28,6 @@ static void handle(void (*on_stop)(int), void (*on_failed_write)(int))
     sigaction(SIGTERM, &action, NULL);
     sigaction(SIGHUP, &action, NULL);
     sigaction(SIGQUIT, &action, NULL);
-    sigaction(PARENT_KILLED, &action, NULL);
     action.sa_handler = on_failed_write;
     sigaction(SIGPIPE, &action, NULL);
     sigaction(SIGXFSZ, &action, NULL);
@@ -61,6 +60,7 @@ void bp_signals_follow_parent(int signal_number)
 
 void bp_signals_note_killed(int parent_pid)
 {
+    sigaction(PARENT_KILLED, &(struct sigaction){.sa_handler = note}, NULL);
     bp_signals_follow_parent(PARENT_KILLED);
     if (getppid() != parent_pid)
         caught = SIGKILL;

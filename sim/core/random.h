@@ -23,4 +23,7 @@ double sim_random_normal(sim_random *random);
  * other seeds give each limit a quarter of the time, and otherwise a value between them. */
 double sim_corner(const sim_fixture *fixture, const char *parameter, double min, double typical, double max);
 
+/* For a corner that a meter reads directly: exactly on its limit, no meter could call the board good. */
+#define SIM_JUST_INSIDE 0.99
+
 #endif

@@ -155,8 +155,9 @@ static double current(void *board, unsigned rail)
 {
     const tc90a67f *chip = board;
     (void)rail;
-    return tc90a67f_fault(chip, "current-high") ? 0.24
-                                                : sim_corner(chip->fixture, "current", 0.13, 0.16, 0.23);
+    return tc90a67f_fault(chip, "current-high")
+               ? 0.24
+               : sim_corner(chip->fixture, "current", 0.13, 0.16, 0.23 * SIM_JUST_INSIDE);
 }
 
 static int64_t peek(void *board, uint32_t address)

@@ -217,8 +217,9 @@ static void *create(sim_fixture *fixture, const char *port)
 static double current(void *board, unsigned rail)
 {
     const tvp5022 *chip = board;
-    double amperes = rail == 0 ? sim_corner(chip->fixture, "digital current", 0.18, 0.225, 0.3)
-                               : sim_corner(chip->fixture, "analog current", 0.07, 0.085, 0.105);
+    double amperes = rail == 0
+                         ? sim_corner(chip->fixture, "digital current", 0.18, 0.225, 0.3 * SIM_JUST_INSIDE)
+                         : sim_corner(chip->fixture, "analog current", 0.07, 0.085, 0.105 * SIM_JUST_INSIDE);
     double leak = rail == 0 && sim_fault(chip->fixture, "supply-leak") ? 0.13 : 0;
     return leak + (chip->applied[TVP_MODE] & TVP_POWER_DOWN ? amperes / 4 : amperes);
 }
