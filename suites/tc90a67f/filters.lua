@@ -14,8 +14,8 @@ local DELAY = promises.steps { least = 0.2, sign = -1, base = 0 }
 -- stylua: ignore
 controls.add(suite, {
   { name = "CLPF picks the colour filter", covers = "picture.filters", pattern = "bars", set = { rgbon = 0 },
-    look = { outputs = { "BOUT" }, rows = 2 }, settling = controls.ACC_SETTLING,
-    { "clpf", readings.profile("BOUT", 48), promises.changes(3) } },
+    look = { outputs = { "BOUT" }, rows = 2, rate = 50e6 }, settling = controls.ACC_SETTLING,
+    { "clpf", readings.colour_detail, promises.changes(0.5) } },
   { name = "YPKGG peaks Y", covers = "picture.peaking", pattern = "multiburst", look = Y,
     { "ypkgg", readings.detail, promises.rises(0.3) } },
   { name = "YPKGS picks the band that is peaked", covers = "picture.peaking",

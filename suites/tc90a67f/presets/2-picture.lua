@@ -91,7 +91,6 @@ local TALL = { outputs = { "YOUT" }, row = 4, rows = 28, rate = 1e6 }
 local DOWN = { { NEAR_TOP, { level = { LEVEL, 0.4 } } }, { TALL, { descent = { readings.descent, 3 } } } }
 local COLOUR = {
   saturation = { readings.saturation, 0.25 },
-  ["B-Y"] = { readings.profile("BOUT", 48), 3.2 },
   ["B-Y's phase"] = { readings.turn("BOUT", "ROUT"), 0.17 },
   ["R-Y's phase"] = { readings.turn("ROUT", "BOUT"), 0.3 },
 }
@@ -112,7 +111,8 @@ local ROWS = {
     { TIMED, { Y = { LEVEL, 0.2 }, rise = { RISE, 1 } } } } },
   { name = "Y's filters", pattern = "multiburst", looks = {
     { { outputs = { "YOUT" }, rows = 2, rate = 50e6 }, { packet = { readings.packets, 0.6 } } } } },
-  { name = "NTSC's colours", pattern = "bars", set = { rgbon = 0 }, looks = { { BARS, COLOUR } } },
+  { name = "NTSC's colours", pattern = "bars", set = { rgbon = 0 }, looks = { { BARS, COLOUR },
+    { { outputs = { "BOUT" }, rows = 2, rate = 50e6 }, { ["B-Y's edges"] = { readings.colour_detail, 0.5 } } } } },
   { name = "the matrix", pattern = "bars", set = { clvl = -16, brtrgb = 16 }, looks = {
     { { outputs = ALL, rows = 4, rate = 12.5e6 },
       { R = { readings.less_green("ROUT"), 0.2 }, B = { readings.less_green("BOUT"), 0.3 } } } } },

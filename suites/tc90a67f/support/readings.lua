@@ -160,15 +160,22 @@ function readings.packets(picture)
   return found
 end
 
---- The RMS of Y's steps from one stored sample to the next.
----@type Reading
-function readings.detail(picture)
-  local levels, steps = picture:profile("YOUT", DETAIL_PARTS), {}
-  for index = 2, #levels do
-    steps[index - 1] = levels[index] - levels[index - 1]
+--- The RMS of an output's steps along the line. Unlike the levels at a steep edge, it hardly follows YS's jitter.
+---@param output string
+---@param parts integer
+---@return Reading
+local function steepness(output, parts)
+  return function(picture)
+    local levels, steps = picture:profile(output, parts), {}
+    for index = 2, #levels do
+      steps[index - 1] = levels[index] - levels[index - 1]
+    end
+    return math.sqrt(product(steps, steps))
   end
-  return math.sqrt(product(steps, steps))
 end
+
+readings.detail = steepness("YOUT", DETAIL_PARTS)
+readings.colour_detail = steepness("BOUT", DETAIL_PARTS / 2)
 
 --- How far apart two readings are: for lists, where they differ most.
 ---@param a number|number[]
