@@ -61,7 +61,7 @@ suite:test("each low bit lowers the threshold", options, function(t, dut, bench)
     return
   end
   local level, coloured = threshold - HALF_STEP, {}
-  for place = 0, 2 do
+  for place = 0, 3 do
     coloured[place] = has_colour(t, dut, standard, level, DEFAULT + 2 ^ place)
   end
   if dut:has("reset") then
@@ -73,7 +73,7 @@ suite:test("each low bit lowers the threshold", options, function(t, dut, bench)
   then
     t:skip("the threshold wanders by over half a step, so the steps cannot be told apart")
   end
-  for place = 0, 2 do
+  for place = 0, 3 do
     t:check(("colour half a step lower with bit %d set"):format(place), coloured[place], DETAILS)
   end
   if dut:has("reset") then

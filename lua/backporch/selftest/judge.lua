@@ -43,15 +43,13 @@ local function deciding_test(record)
   end
 end
 
---- Runs a suite, or the default run.
+--- Runs some suites, or the default run.
 ---@param trial Trial
----@param suite? string
+---@param suites string[]
 ---@param run Selftest.Run
 ---@return Record
-local function attempt(trial, suite, run)
-  local words = { "run", "--sim", trial.target, unpack(trial.options) }
-  words[#words + 1] = suite
-  return run(words)
+local function attempt(trial, suites, run)
+  return run(tables.append({ "run", "--sim", trial.target }, trial.options, suites))
 end
 
 ---@param trial Trial
@@ -73,9 +71,11 @@ function judge.trial(trial, run)
     result.outcome, result.reason = "unobservable", fault.unobservable
     return result
   end
-  local record = attempt(trial, trial.suite, run)
+  local record = attempt(trial, { trial.suite }, run)
   if trial.kind == "board" and trial.suite and (record.verdict == "pass" or record.verdict == "incomplete") then
-    record = attempt(trial, nil, run)
+    record = attempt(trial, {}, run)
+  elseif trial.further and record.verdict == "pass" then
+    record = attempt(trial, trial.further, run)
   end
   local test = deciding_test(record) or {}
   local finding = (test.findings or {})[1]

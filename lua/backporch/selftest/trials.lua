@@ -4,7 +4,6 @@ local names = require("backporch.names")
 local paths = require("backporch.paths")
 local process = require("backporch.system.process")
 local specs = require("backporch.spec")
-local tables = require("backporch.tables")
 local text = require("backporch.text")
 local virtual = require("backporch.bench.virtual")
 
@@ -17,6 +16,7 @@ local trials = {}
 ---@field target string CHIP:PORT
 ---@field fault? Fault
 ---@field suite? string the suite to try first
+---@field further? string[] suites that a good board must pass after the default run
 ---@field options string[] for `run`
 
 ---@class Selftest.Choice
@@ -136,7 +136,7 @@ end
 ---@param choice Selftest.Choice
 ---@param add fun(trial: Trial)
 local function good_boards(spec, targets, choice, add)
-  local types = {}
+  local types, further = {}, { unpack(catalogue.all(spec), #catalogue.default_run(spec) + 1) }
   for seed = choice.seed, choice.seed + choice.good - 1 do
     local function pick(what, values)
       return values[draw(seed, what) % #values + 1]
@@ -148,10 +148,9 @@ local function good_boards(spec, targets, choice, add)
     for _, setting in ipairs { "gpio-time=" .. time, "gpio-order=" .. order } do
       options[#options + 1], options[#options + 2] = "--sim-option", setting
     end
-    if not choice.plan and draw(seed, "suites") % ALL_SUITES_EVERY == 0 then
-      tables.append(options, catalogue.all(spec))
-    end
-    add { kind = "good", name = "seed " .. options[2], spec = spec, target = target, options = options }
+    local trial = { kind = "good", name = "seed " .. options[2], spec = spec, target = target, options = options }
+    trial.further = not choice.plan and draw(seed, "suites") % ALL_SUITES_EVERY == 0 and further[1] and further or nil
+    add(trial)
   end
 end
 
