@@ -175,6 +175,9 @@ describe("a run", function()
       source = 'bench.source:show { format = "720p60" }',
       counter = 'bench.counter:frequency("HSOUT", 45e3)',
       capture = 'bench.capture:take { pins = { "HSOUT" }, rate = 1e6, seconds = 0.001 }',
+      generator = "bench.generator:sine(1e5, 0.5)",
+      meter = "bench.meter:read()",
+      chamber = "bench.chamber:temperature()",
     } do
       it(("is an error when the %s has the fault '%s'"):format(role, fault), function()
         local suite = runs.suite(call .. ' t:check("reached", true)')
