@@ -2,7 +2,6 @@
 local controls = require("backporch.suites.tc90a67f.support.controls")
 local promises = require("backporch.suites.tc90a67f.support.promises")
 local readings = require("backporch.suites.tc90a67f.support.readings")
-local scene = require("backporch.suites.tc90a67f.support.scene")
 local screen = require("backporch.suites.tc90a67f.support.screen")
 local tables = require("backporch.tables")
 
@@ -35,7 +34,7 @@ controls.add(suite, {
 })
 
 suite:test("the ACC makes up for a weak burst", { covers = "picture.acc" }, function(t, dut, bench)
-  scene.require_adjusts(bench, "chroma_db")
+  bench.source:require_adjustable("chroma_db")
   screen.stage(dut, BARS)
   local levels = {}
   for index, chroma_db in ipairs { 0, -3 } do

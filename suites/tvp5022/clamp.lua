@@ -51,7 +51,7 @@ for channel, bus in ipairs { picture.Y, picture.UV } do
   local covers = { "levels.clamp", "registers.pin-defaults" }
   suite:test(("channel %d"):format(channel), { covers = covers }, function(t, dut, bench)
     local input = fed_input(bench, channel) or t:not_applicable("the source feeds no input of this channel")
-    decoder.require_adjustable(bench, "offset_volts")
+    bench.source:require_adjustable("offset_volts")
     if not bench.capture:sees("PCLK", unpack(bus)) then
       t:skip("needs the analyser on PCLK, " .. table.concat(bus, ", "))
     elseif channel == 2 and bench.board.external_adc then

@@ -43,7 +43,7 @@ end
 ---@return DecodedStandard
 local function start(t, dut, prepare)
   local bench = dut.bench
-  decoder.require_adjustable(bench, "low_bits")
+  bench.source:require_adjustable("low_bits")
   picture.require_pins(bench, picture.BT656)
   local standard = decoder.standard(bench)
   prepare(dut)

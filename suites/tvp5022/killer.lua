@@ -52,7 +52,7 @@ end
 
 local options = { covers = { "levels.killer-steps", "registers.pin-defaults" }, timeout = 180 }
 suite:test("each low bit lowers the threshold", options, function(t, dut, bench)
-  decoder.require_adjustable(bench, "fine_chroma")
+  bench.source:require_adjustable("fine_chroma")
   t:rely_on("even_killer_steps")
   local standard = picture.start(t, dut, picture.BT656)
   local threshold = find_threshold(t, dut, standard)

@@ -22,7 +22,7 @@ suite:test(
   "the gain follows the signal, unless frozen",
   { covers = { "lock.agc", "levels.freeze" } },
   function(t, dut, bench)
-    decoder.require_adjustable(bench, "volts")
+    bench.source:require_adjustable("volts")
     local standard, details = decoder.restart(t, dut), { unit = "dB", ours = true, section = "2.1.2, 2.15.27" }
 
     local nominal, gain = decoder.gain(dut), nil
@@ -39,7 +39,7 @@ suite:test(
 )
 
 suite:test("each bit of the gain moves", { covers = "lock.agc", timeout = 120 }, function(t, dut, bench)
-  decoder.require_adjustable(bench, "volts")
+  bench.source:require_adjustable("volts")
   local standard, high, low, step = decoder.standard(bench), 0, 0, 0
   decoder.start(t, dut, standard, { pattern = "bars" }, decoder.ALL_LOCKS)
   -- Steps of the golden ratio through the input range give gains with no pattern in their low bits.
@@ -52,7 +52,7 @@ suite:test("each bit of the gain moves", { covers = "lock.agc", timeout = 120 },
 end)
 
 suite:test("peak white", { covers = "levels.peak-white" }, function(t, dut, bench)
-  decoder.require_adjustable(bench, "volts")
+  bench.source:require_adjustable("volts")
   local standard, details = decoder.standard(bench), { part = { "81h", "levels" }, section = "2.1.2, 2.15.25" }
   decoder.start(t, dut, standard, { pattern = "black", volts = 0.6 }, decoder.ALL_LOCKS)
   bench:wait(t:assume("level_settling"))
@@ -64,7 +64,7 @@ suite:test("peak white", { covers = "levels.peak-white" }, function(t, dut, benc
 end)
 
 suite:test("colour gain control", { covers = "levels.acc", needs = decoder.WATCHING }, function(t, dut, bench)
-  decoder.require_adjustable(bench, "chroma_db")
+  bench.source:require_adjustable("chroma_db")
   local standard = picture.restart(t, dut)
   local nominal = picture.chroma(picture.bars(t, dut, standard))
   -- Automatic gain makes up for a weak signal, a frozen gain goes on doing so, and none does not.
@@ -80,7 +80,7 @@ suite:test("colour gain control", { covers = "levels.acc", needs = decoder.WATCH
 end)
 
 suite:test("colour killer threshold", { covers = "levels.killer", needs = decoder.WATCHING }, function(t, dut, bench)
-  decoder.require_adjustable(bench, "chroma_db")
+  bench.source:require_adjustable("chroma_db")
   local standard = picture.restart(t, dut)
   -- The thresholds have no tolerance, so each burst is as far to one side as still shows bit 3, which is worth 3 dB.
   -- The first two meet the default, which is -24 dB.
@@ -99,7 +99,7 @@ suite:test("colour killer threshold", { covers = "levels.killer", needs = decode
 end)
 
 suite:test("a line rate off the standard is a VCR", { covers = "levels.vcr" }, function(t, dut, bench)
-  decoder.require_adjustable(bench, "rate_ppm")
+  bench.source:require_adjustable("rate_ppm")
   local standard = decoder.standard(bench)
   decoder.start(t, dut, standard, { rate_ppm = t:assume("nonstandard_ppm") })
   local wrong = decoder.await(t, dut, standard, { "vcr" }, 1)

@@ -105,6 +105,14 @@ function Source:offers(key, value)
   return names.match(value, self.can[choice.list] or choice.usual or choice.values) ~= nil
 end
 
+--- Skips the test unless the bench file lists this among what the source adjusts.
+---@param ability string
+function Source:require_adjustable(ability)
+  if not tables.contains(self.can.adjusts, ability) then
+    errors.skip("needs a source that obeys " .. ability)
+  end
+end
+
 --- `wanted` if the source has it, or else the first that it has.
 ---@param key string
 ---@param wanted string

@@ -23,7 +23,7 @@ local SETTLING, MOST_TRIES, BURST_CODES = 0.15, 10, 63
 ---@param dut Device
 ---@return fun(size: number)
 local function start_burst(dut)
-  scene.require_adjusts(dut.bench, "fine_chroma")
+  dut.bench.source:require_adjustable("fine_chroma")
   scene.show(dut, { continues = true })
   return function(size)
     dut.bench.source:show { standard = "pal", chroma_db = math.floor(2000 * math.log10(size)) / 100 }
@@ -34,7 +34,7 @@ end
 ---@return fun(dut: Device): fun(size: number)
 local function start_captions(key)
   return function(dut)
-    scene.require_adjusts(dut.bench, key)
+    dut.bench.source:require_adjustable(key)
     local request = slicer.play(dut, slicer.STEADY)
     return function(size)
       dut.bench.source:show(tables.merge(request, { [key] = math.floor(size) }))

@@ -1,5 +1,4 @@
 -- Puts signals on both inputs and known values in every register.
-local errors = require("backporch.errors")
 local formats = require("backporch.formats")
 local frame = require("backporch.suites.tc90a67f.support.frame")
 local status = require("backporch.suites.tc90a67f.support.status")
@@ -79,15 +78,6 @@ end
 function scene.start(dut, request)
   if scene.show(dut, request) then
     status.await(dut, tables.merge(request.sub and status.LOCKED, request.main and { pnovpn = 0 }))
-  end
-end
-
---- Skips the test unless the source obeys this key.
----@param bench Bench
----@param key string
-function scene.require_adjusts(bench, key)
-  if not tables.contains(bench.source.can.adjusts, key) then
-    errors.skip("needs a source that adjusts " .. key)
   end
 end
 

@@ -68,7 +68,7 @@ suite:test("FLDSEL picks the field that renews the level", { covers = "captions.
 end)
 
 suite:test("SLV follows the signal to its last bit", { covers = "captions.level" }, function(t, dut, bench)
-  scene.require_adjusts(bench, "volts")
+  bench.source:require_adjustable("volts")
   local request = slicer.play(dut, slicer.STEADY)
   local first, changed = slicer.settled(dut, "slv"), false
   for step = 1, 16 do
@@ -81,7 +81,7 @@ suite:test("SLV follows the signal to its last bit", { covers = "captions.level"
 end)
 
 suite:test("CRIN counts the run-in", { covers = "captions.timing" }, function(t, dut, bench)
-  scene.require_adjusts(bench, "caption_cycles")
+  bench.source:require_adjustable("caption_cycles")
   local request = slicer.play(dut, slicer.STEADY)
   local whole = slicer.settled(dut, "crin")
   t:measure("CRIN with 7 cycles", whole, { near = 7, within = 1 }, REPORT)
@@ -92,7 +92,7 @@ suite:test("CRIN counts the run-in", { covers = "captions.timing" }, function(t,
 end)
 
 suite:test("AEDGE and BEDGE warn of early and late data", { covers = "captions.timing" }, function(t, dut, bench)
-  scene.require_adjusts(bench, "caption_skew_ns")
+  bench.source:require_adjustable("caption_skew_ns")
   local request = slicer.play(dut, slicer.STEADY)
   for _, case in ipairs { { "aedge", -900 }, { "bedge", 900 } } do
     bench.source:show(tables.merge(request, { caption_skew_ns = case[2] }))

@@ -187,15 +187,6 @@ function decoder.restart(t, dut, wanted, pattern)
   return standard
 end
 
---- Skips the test unless the source lists that among what it adjusts.
----@param bench Bench
----@param ability string
-function decoder.require_adjustable(bench, ability)
-  if not tables.contains((bench.source.can or {}).adjusts, ability) then
-    errors.skip("needs a source that obeys " .. ability)
-  end
-end
-
 --- Changes the signal, and gives the chip's loops the time that they have to follow.
 ---@param t Checks
 ---@param bench Bench
