@@ -138,6 +138,19 @@ describe("a run", function()
     assert.truthy(result.out:find("^%S*02.*made the board safe.*03%S*\n$"), result.out)
   end)
 
+  it("starts no test while an older pass stands, however slow the reports are", function()
+    local suite = runs.suite('os.execute("cp record.json seen.json") ' .. PASSES)
+    local hold_up_reports = [[
+      local reporter = require("posix.unistd").getppid()
+      os.execute(("kill -STOP %d; (env -u LD_PRELOAD sleep 0.5; kill -CONT %d) &"):format(reporter, reporter))
+    ]]
+    support.write(suite, hold_up_reports .. support.read(suite))
+    local script = "$bp run BARE access -o record.json && $bp run BARE %s -o record.json"
+    local result = runs.script(script:gsub("BARE", runs.BARE):format(suite))
+    support.assert_status(0, result)
+    assert.equal("aborted", support.json(result.folder .. "/seen.json").verdict)
+  end)
+
   it("gives its exit code to a parent that ignores SIGCHLD", function()
     local command = ("env --ignore-signal=CHLD $bp run %s %s"):format(BENCH, runs.suite('t:check("bad", false)'))
     support.assert_status(1, runs.script(command))

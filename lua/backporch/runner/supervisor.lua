@@ -21,6 +21,7 @@ local TEARDOWN_DEADLINE = 30
 ---@field allow fun(seconds: number, what: string) sets the deadline of what comes next
 ---@field tearing_down fun() says that a stop signal need not hurry it any further
 ---@field ask fun(text: string): string?
+---@field catch_up fun() waits until the supervisor has dealt with every event so far
 ---@field queue fun(role: string, seconds: number): fun() stops the deadline until its result is called
 
 ---@class Watch
@@ -51,16 +52,23 @@ local function make_link(events, answers)
     link.allow(TEARDOWN_DEADLINE, "the teardown")
     link.emit { kind = "teardown" }
   end
-  function link.ask(text)
+  -- The time that the supervisor takes to answer does not count against the worker.
+  local function request(event, on_waking)
     unistd.alarm(0)
-    link.emit { kind = "prompt", text = text }
+    link.emit(event)
     local messages
     repeat
       messages = receive()
-      system.checkpoint()
+      on_waking()
     until not messages or messages[1]
     link.allow(allowed.seconds, allowed.what)
     return messages and messages[1].answer
+  end
+  function link.ask(text)
+    return request({ kind = "request", prompt = text }, system.checkpoint)
+  end
+  function link.catch_up()
+    request({ kind = "request" }, function() end)
   end
   function link.queue(role, seconds)
     local before = allowed
@@ -139,8 +147,8 @@ local function follow(pid, events, answers, watch, stoppable)
         deadline, overrun = system.ticks() + event.seconds, ("%s took more than %g s"):format(event.what, event.seconds)
       elseif event.kind == "teardown" then
         stoppable, stop_by = false, nil
-      elseif event.kind == "prompt" then
-        local answer = watch.ask and watch.ask(event.text)
+      elseif event.kind == "request" then
+        local answer = event.prompt and watch.ask and watch.ask(event.prompt)
         native.bp_signals_pass_on(pid)
         channel.send(answers, { answer = answer })
         deadline = system.ticks() + FIRST_DEADLINE

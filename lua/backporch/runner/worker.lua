@@ -127,9 +127,12 @@ function worker.with_bench(job, link, prepare)
     worker.report(link, session)
     return
   end
-  local bench, opened_at = session.bench, system.now()
+  local bench = session.bench
   link.emit { kind = "provenance", item = bench:provenance() }
   link.emit { kind = "opened" }
+  -- The reports now say `aborted`, so a kill cannot leave an older verdict beside a board that has been touched.
+  link.catch_up()
+  local opened_at = system.now()
   local done, problem = errors.try(function()
     bring_up(bench, session.start, session)
     action(bench)
