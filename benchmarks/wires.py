@@ -12,11 +12,10 @@ from measure import HERE, PROGRAM, PYTHON, Row, duration, require, run, written
 CLIENTS = HERE / "virtual"
 URL = "ftdi://ftdi:232h/1"
 BARE_CABLE = ["--chip", "tvp7002", "--adapter", URL]
-PRODUCTION_PLAN = HERE.parent / "examples/production/tvp7002.plan.lua"
+FULL_PLAN = HERE.parent / "examples/production/tvp7002-full.plan.lua"
+STANDARD_PLAN = HERE.parent / "examples/production/tvp7002.plan.lua"
 PIN_AND_REGISTER_FAULTS = ["stuck-*", "open-pin:*", "bridge:*", "swap:*", "wrong-default:*", "alias:*"]
 PLAN_SAMPLE = 100
-# It needs custom timings, Macrovision and a wire to COAST.
-SPECIAL_SUITE = "custom-sync"
 
 # Nine clocks a byte at 400 kHz, and the fast-mode minima of UM10204: a START's hold time; for a repeated
 # START, a low period, set-up and hold; for a STOP, a low period, set-up and the bus-free time.
@@ -129,15 +128,11 @@ def without_switching(*words):
 
 
 def plan():
-    seconds, figure = without_switching("--plan", PRODUCTION_PLAN)
+    seconds, figure = without_switching("--plan", FULL_PLAN)
     yield Row("TVP7002 production plan, opening included", figure, target="1 s", met=seconds <= 1)
-    choice = [word for pattern in PIN_AND_REGISTER_FAULTS for word in ("--fault", pattern)]
-    suites = [line.split()[0] for line in run([PROGRAM, "list", "suites", "tvp7002"]).splitlines()]
-    ordinary = [word for name in suites if name != SPECIAL_SUITE for word in ("--suite", name)]
-    work = "A sample of the pin and register faults that standard formats show"
-    yield caught(work, "--plan", PRODUCTION_PLAN, "--sample", PLAN_SAMPLE, *choice, *ordinary)
-    yield Row(f"`{SPECIAL_SUITE}` alone, which the plan leaves out", without_switching(SPECIAL_SUITE)[1])
-    yield caught("The pin and register faults that only it shows", "--suite", SPECIAL_SUITE, *choice)
+    choice = ["--plan", FULL_PLAN, *(word for pattern in PIN_AND_REGISTER_FAULTS for word in ("--fault", pattern))]
+    yield caught("A sample of the pin and register faults, under that plan", "--sample", PLAN_SAMPLE, *choice)
+    yield Row("The plan for a generator with only standard formats", without_switching("--plan", STANDARD_PLAN)[1])
 
 
 def on_port(port, *words):

@@ -1,5 +1,5 @@
 -- A TVP7002 final test: every register bit and pin that a standard format shows, in under a second beside the
--- generator's own switching. Add "custom-sync" for COAST and the last status bits, if the bench can run it.
+-- generator's own switching. tvp7002-full.plan.lua has COAST and the last status bits too, for a bench that can.
 -- Tests that share a signal stand together, so that the chip settles once for them all. On a board that has only some
 -- inputs, or no 27 MHz clock, the tests of the others are not applicable.
 return {

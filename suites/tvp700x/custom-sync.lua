@@ -2,6 +2,7 @@
 local counters = require("backporch.suites.tvp700x.support.counters")
 local scene = require("backporch.suites.tvp700x.support.scene")
 local status = require("backporch.suites.tvp700x.support.status")
+local tables = require("backporch.tables")
 
 local suite = require("backporch").suite("custom-sync", {
   description = "Status bits that need an unusual signal",
@@ -9,62 +10,101 @@ local suite = require("backporch").suite("custom-sync", {
   needs = "source",
 })
 
--- 2133 lines, 24 of them VSYNC, at 47 frames a second.
-local TALL = { line_rate = 100e3, v_front = 10, v_sync = 24, v_back = 1619 }
--- 2250 clocks of 27 MHz, 177 of them HSYNC.
-local SLOW = { line_rate = 12e3, h_sync = 60 }
-local COAST_PULSES, COAST_DUTY = 6, 1 / 16
+-- With 480i, these three set and clear every bit of the counters. The short counts of 27 MHz clocks lie well between
+-- two whole numbers, so that their lowest bits are certain.
+-- 2133 lines, 24 of them VSYNC, at 47 frames a second; 270.5 clocks.
+local TALL = { format = "640x480@60", custom = { line_rate = 99815, v_front = 10, v_sync = 24, v_back = 1619 } }
+-- 2250 clocks, 177.2 of them HSYNC.
+local SLOW = { format = "640x480@60", custom = { line_rate = 12e3, h_front = 14, h_sync = 60 } }
+-- 1442 lines, 5 of them VSYNC; 261.5 clocks, 14.3 of them HSYNC; and both syncs positive.
+local FAST = {
+  format = "800x600@60",
+  custom = { line_rate = 103250, h_front = 48, h_sync = 54, v_front = 10, v_sync = 5, v_back = 827 },
+}
+local CRYSTAL = 27e6
+local COAST_DUTY, MOST_PULSES = 1 / 16, 6
 
 ---@param t Checks
 ---@param dut Device
 ---@param bench Bench
----@param timing table
----@param external? boolean
----@return Scene
-local function start(t, dut, bench, timing, external)
-  return status.start(t, dut, bench, { format = "640x480@60", sync = "separate", custom = timing, external = external })
+---@param request SceneRequest
+local function judge_counters(t, dut, bench, request)
+  t:rely_on("counts_any_rate")
+  local external = bench.board.ext_clk == CRYSTAL
+  local judge = external and counters.judge_on_external or counters.judge_on_internal
+  judge(status.start(t, dut, bench, tables.merge(request, { sync = "separate", external = external })))
 end
 
 suite:test("a frame of over 2047 lines, with a long VSYNC", { covers = "sync.counter-range" }, function(t, dut, bench)
-  t:rely_on("counts_any_rate")
-  counters.judge_on_internal(start(t, dut, bench, TALL))
+  judge_counters(t, dut, bench, TALL)
 end)
 
-suite:test("a line of over 2047 clocks, with a long HSYNC", {
-  covers = "sync.counter-range",
-  board = { ext_clk = 27e6 },
-}, function(t, dut, bench)
-  t:rely_on("counts_any_rate")
-  counters.judge_on_external(start(t, dut, bench, SLOW, true))
+local ON_CRYSTAL = { covers = "sync.counter-range", board = { ext_clk = CRYSTAL } }
+
+suite:test("a line of over 2047 clocks, with a long HSYNC", ON_CRYSTAL, function(t, dut, bench)
+  judge_counters(t, dut, bench, SLOW)
 end)
+
+suite:test("short lines, with positive syncs", ON_CRYSTAL, function(t, dut, bench)
+  judge_counters(t, dut, bench, FAST)
+end)
+
+---@param t Checks
+---@param dut Device
+---@param bench Bench
+---@param protected boolean
+local function judge_macrovision(t, dut, bench, protected)
+  local request = { format = "480i60", sync = "green", custom = protected and { protection = "macrovision" } or nil }
+  local expected = status.is("mac_detect", protected and 1 or 0)
+  status.judge(status.start(t, dut, bench, request), { expected }, protected and "with it: " or "without it: ")
+end
 
 suite:test("Macrovision is detected", { covers = "sync.macrovision" }, function(t, dut, bench)
-  local request = { format = "480i60", sync = "green", custom = { protection = "macrovision" } }
-  status.judge(status.start(t, dut, bench, request), { status.is("mac_detect", 1) }, "with it: ")
-  request.custom = nil
-  status.judge(status.start(t, dut, bench, request), { status.is("mac_detect", 0) }, "without it: ")
+  judge_macrovision(t, dut, bench, true)
 end)
+
+suite:test("the end of Macrovision is detected", { covers = "sync.macrovision" }, function(t, dut, bench)
+  judge_macrovision(t, dut, bench, true)
+  judge_macrovision(t, dut, bench, false)
+end)
+
+--- Pulses COAST once a field until ICPD shows the pulses' polarity, or has had its time.
+---@param shot Scene
+---@param polarity integer
+---@return integer icpd
+local function icpd_after_pulses(shot, polarity)
+  local dut, field, icpd = shot.dut, 1 / shot.format.field_rate, nil
+  for _ = 1, MOST_PULSES do
+    dut:pin("coast", polarity == 0)
+    dut:delay(field * (1 - COAST_DUTY))
+    dut:pin("coast", polarity == 1)
+    dut:delay(field * COAST_DUTY)
+    dut:pin("coast", polarity == 0)
+    -- The read shares the pulse's queue, since a level that is left standing has no polarity.
+    icpd = dut:read("icpd")
+    if icpd == polarity then
+      break
+    end
+  end
+  return icpd
+end
 
 suite:test(
   "ICPD follows the pulses on COAST",
   { covers = "sync.coast-polarity", wired = "coast" },
   function(t, dut, bench)
     t:rely_on("coast_active_is_rarer")
-    local shot = scene.start(t, dut, bench, { sync_only = true, set = { coast_sel = 0 } })
-    local field = 1 / shot.format.field_rate
+    -- The status is renewed by the frame, so a fast format is quicker.
+    local format = scene.format_like(dut, bench, "640x480@85")
+    local shot = scene.start(t, dut, bench, { format = format, sync_only = true, set = { coast_sel = 0 } })
     t:defer(function()
       dut:pin("coast", false)
     end)
-    for _, active_high in ipairs { false, true } do
-      -- The read shares the pulses' queue, since a level that is left standing has no polarity.
-      for _ = 1, COAST_PULSES do
-        dut:delay(field * (1 - COAST_DUTY))
-        dut:pin("coast", active_high)
-        dut:delay(field * COAST_DUTY)
-        dut:pin("coast", not active_high)
-      end
-      t:measure(("icpd with %s pulses"):format(active_high and "high" or "low"), dut:read("icpd"), {
-        equals = active_high and 1 or 0,
+    -- Each train must change the bit, so that a reading which is merely stale cannot pass.
+    local at_first = dut:read("icpd")
+    for _, polarity in ipairs { 1 - at_first, at_first } do
+      t:measure(("icpd with %s pulses"):format(polarity == 1 and "high" or "low"), icpd_after_pulses(shot, polarity), {
+        equals = polarity,
         part = { "14h", "COAST", "sync" },
         section = "14h",
         cause = "check COAST first, then the sync processor",
