@@ -83,14 +83,15 @@ suite:test("colour killer threshold", { covers = "levels.killer", needs = decode
   bench.source:require_adjustable("chroma_db")
   local standard = picture.restart(t, dut)
   -- The thresholds have no tolerance, so each burst is as far to one side as still shows bit 3, which is worth 3 dB.
-  -- The first two meet the default, which is -24 dB.
-  for _, case in ipairs { { -21.5, nil, true }, { -26.5, nil, false }, { -27.5, 31, true }, { -20.5, 0, false } } do
+  -- The first two meet the default, which is -24 dB. Users' limits and waivers match the names, which are in whole dB.
+  t:note("each burst is 0.5 dB further from its threshold than the level in the measurement's name")
+  for _, case in ipairs { { -22, nil, true }, { -26, nil, false }, { -28, 31, true }, { -20, 0, false } } do
     local level, threshold, coloured = unpack(case, 1, 3)
     dut:write { color_killer_threshold = threshold }
-    decoder.change(t, bench, standard, { chroma_db = level })
+    decoder.change(t, bench, standard, { chroma_db = level + (coloured and 0.5 or -0.5) })
     local limits = { [coloured and "min" or "max"] = 2, unit = "LSB", part = { "06h", "levels" }, section = "2.15.11" }
     t:measure(
-      ("chroma at %g dB, threshold %s"):format(level, threshold or "unwritten"),
+      ("chroma at %d dB, threshold %s"):format(level, threshold or "unwritten"),
       picture.chroma(picture.bars(t, dut, standard)),
       limits,
       { ours = true }
