@@ -238,8 +238,8 @@ describe("fixtures", function()
   end)
 
   it("light one lamp for the state, and none once the station stops", function()
-    local levels = "for pin in AC4 AC5 AC6; do printf %s $($control level $pin); done"
-    local lamps = plan("lamps = { pass = 'AC4', fail = 'AC5', busy = 'AC6' }")
+    local levels = "for pin in AC4 AC5 AD7; do printf %s $($control level $pin); done"
+    local lamps = plan("lamps = { pass = 'AC4', fail = 'AC5', busy = 'AD7' }")
     local result = runs.script(([[
       levels() { %s; }
       await() {

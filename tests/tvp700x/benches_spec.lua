@@ -16,6 +16,12 @@ describe("a good digitizer", function()
     end)
   end
 
+  it("does without COAST on a virtual bench whose spare pin the user takes", function()
+    local result = support.recorded("run", "--sim", "tvp7002", "--pin", "pwdn=adbus7", "defaults", "custom-sync/ICPD*")
+    assert.equal("pass", result.record.tests[1].verdict)
+    support.assert_has(result.record.tests[2].reason, "coast")
+  end)
+
   it("passes with ordinary wiring: one input, a reset pin and no fixture", function()
     local change = 'bench.pins = { reset = "AD6" }; bench.board.ext_clk = nil; bench.board.sog_input = 0'
     local result = runs.on({ change = change }, "reset", "power", "sync", "pll/480*", "video", "sav-eav/480*")

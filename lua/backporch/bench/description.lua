@@ -175,8 +175,9 @@ end
 --- Loads a bench file, or describes a bench by `overrides` alone.
 ---@param path? string
 ---@param overrides? table
+---@param amend? fun(bench: Description) called before the wiring is checked
 ---@return Description
-function description.load(path, overrides)
+function description.load(path, overrides, amend)
   local sources = {}
   local data = path and datafile.load(path, sources) or {}
   override(data, overrides or {})
@@ -193,6 +194,9 @@ function description.load(path, overrides)
   bench.spec, bench.port = spec, spec:port(port or bench.port)
   bench.hash = path and require("backporch.system").sha256(table.concat(sources))
   name_pins(bench)
+  if amend then
+    amend(bench)
+  end
   require("backporch.instruments").check(bench)
   bench.warnings = check_wiring(bench)
   return bench

@@ -63,7 +63,7 @@ end
 ---@param args Arguments
 ---@return Description
 local function load(path, args)
-  local bench = require("backporch.bench.description").load(path, overrides(args))
+  local bench = require("backporch.bench.description").load(path, overrides(args), virtual.yield_spare_pin)
   for _, warning in ipairs(bench.warnings) do
     io.stderr:write("backporch: warning: ", warning, "\n")
   end

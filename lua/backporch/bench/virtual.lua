@@ -21,6 +21,17 @@ function virtual.folder()
   return (os.getenv("BACKPORCH_SIM_BENCH") or ""):match("^(.+)/")
 end
 
+--- The virtual bench has COAST on a spare pin, and gives that up to any other use which the user has for it.
+---@param bench Description
+function virtual.yield_spare_pin(bench)
+  local spare = virtual.active() and bench.pins.coast
+  for name, pin in pairs(spare and bench.pins or {}) do
+    if name ~= "coast" and pin:upper():gsub("%s", ""):gsub("BUS", ""):match("^[^:]*") == spare then
+      bench.pins.coast = nil
+    end
+  end
+end
+
 ---@param parser Parser
 ---@param option_name string what the command calls the bench's KEY=VALUE option
 function virtual.configure(parser, option_name)

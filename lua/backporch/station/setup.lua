@@ -41,6 +41,7 @@ local function wire_lamps(plan, bench)
     elseif not name then
       name = "lamp_" .. meaning
       bench.pins[name] = given
+      require("backporch.bench.virtual").yield_spare_pin(bench)
       local ok, problem = errors.try(require("backporch.cable").check, bench, bench.spec)
       if not ok then
         schema.fail(place, "give a pin that the bench file names, or a free FTDI pin: " .. tostring(problem))
