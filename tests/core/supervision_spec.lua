@@ -138,6 +138,25 @@ describe("a run", function()
     assert.truthy(result.out:find("^%S*02.*made the board safe.*03%S*\n$"), result.out)
   end)
 
+  it("that never got going leaves a killed run's board to the next", function()
+    local open_and_close = support.file(
+      "open.lua",
+      [[local bench = require("backporch.bench.description").load(nil, { chip = "tvp7002", adapter = arg[1] })
+        require("backporch.bench.session").open(bench):close()]]
+    )
+    local result = runs.script(
+      ([[
+      set -m; $bp run BARE %s > killed.tap &
+      await running; kill -KILL -- -$!; wait
+      $bp lua %s ftdi://ftdi:232h/1 && $bp run BARE 'access/*acknowledges*'
+      $control register 17h]]):gsub("BARE", runs.BARE):format(
+        runs.suite(OUTPUTS_ON .. "while true do end"),
+        open_and_close
+      )
+    )
+    assert.truthy(result.out:find("made the board safe.*03%S*\n$"), result.out .. result.err)
+  end)
+
   it("starts no test while an older pass stands, however slow the reports are", function()
     local suite = runs.suite('os.execute("cp record.json seen.json") ' .. PASSES)
     local hold_up_reports = [[

@@ -9,6 +9,7 @@ local tables = require("backporch.tables")
 ---@class Session
 ---@field bench Bench
 ---@field private marker Marker
+---@field private adopted? boolean
 local Session = {}
 Session.__index = Session
 
@@ -38,6 +39,7 @@ function Session:adopt(at_once)
     end)
     problems[#problems + 1] = not ok and problem or nil
   end
+  self.adopted = true
   return problems
 end
 
@@ -62,7 +64,8 @@ end
 ---@return Error[] problems
 function Session:close()
   local problems = self.bench:close()
-  self.marker.release(#problems == 0)
+  -- A session that ended before it took over from a dead run leaves that duty to the next.
+  self.marker.release(#problems == 0 and (self.adopted or not self.marker.interrupted))
   return problems
 end
 
