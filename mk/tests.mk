@@ -17,7 +17,7 @@ $(C_TESTS) $(TEST_TOOLS): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/obj/product.a
 	$(LINK) $^ $(LIBRARY_LIBS) $(call libraries,$(TEST_PACKAGES)) -o $@
 
 check: all $(C_TESTS) $(TEST_TOOLS)
-	BACKPORCH_BUILD="$(abspath $(BUILD))" prove -j$(CORES) --timer --exec tests/run-one $(TESTS)
+	BACKPORCH_BUILD="$(abspath $(BUILD))" prove -j$(CORES) --timer --failures --comments --exec tests/run-one $(TESTS)
 
 # The cable that is preloaded beneath the real libusb. Python loads it too, so it has no sanitizers.
 $(BUILD)/tests/libusb/bed.so: $(wildcard tests/libusb/bed/*)
