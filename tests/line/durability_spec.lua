@@ -19,11 +19,15 @@ describe("a verdict that was shown", function()
           fed = fed + 1
           line:send(("S%d\n"):format(fed))
         end
+        local function said(word)
+          return line.out:find(word, from, true)
+        end
         line:wait(90, function()
-          return line.out:find("PASS", from, true)
+          return said("PASS") or said("READY")
         end)
-        assert(line.out:find("PASS", from, true), line.out .. line.err)
-        return socket.gettime()
+        assert(said("PASS") or said("READY"), line.out .. line.err)
+        -- A kill of the process that looks for the cable takes the fixture offline, and it refuses scans until READY.
+        return said("PASS") and socket.gettime() or next_pass()
       end
       next_pass()
       local board_time, station = -next_pass() + next_pass(), rig.children(line.pid)[1]
