@@ -131,7 +131,8 @@ local function follow(pid, events, answers, watch, stoppable)
   local receive, deadline, overrun = channel.receiver(events), system.ticks() + FIRST_DEADLINE, nil
   local stop_by
   while true do
-    local messages = {}
+    -- Saving a report may take long, and what the worker does meanwhile is not known until the next look.
+    local messages, looked_at = {}, system.ticks()
     if files.ready(events, "IN", POLL_MS) then
       messages = receive()
     elseif watch.on_idle then
@@ -160,7 +161,7 @@ local function follow(pid, events, answers, watch, stoppable)
       native.bp_signals_pass_on(pid)
       stop_by = system.ticks() + STOP_GRACE
     end
-    if system.ticks() > math.min(deadline, stop_by or deadline) then
+    if looked_at > math.min(deadline, stop_by or deadline) then
       signal.kill(pid, signal.SIGKILL)
       return false,
         { verdict = stop_by and "aborted" or "error", reason = stop_by and system.stop_requested() or overrun }
