@@ -2,7 +2,7 @@
 local Bed = require("tests.libusb.bed")
 local support = require("tests.support")
 
-local PORTS = { vip = 1, ["vmi-a"] = 2, ["vmi-b"] = 3 }
+local PORTS = { vip = 1, ["vmi-a"] = 2, ["vmi-b"] = 3, ["vmi-c"] = 4 }
 
 local function image(size)
   local bytes, sum = {}, 0

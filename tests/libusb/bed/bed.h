@@ -48,7 +48,8 @@ enum port {
     I2C,
     VIP,
     VMI_A,
-    VMI_B
+    VMI_B,
+    VMI_C
 };
 enum stage {
     IDLE,

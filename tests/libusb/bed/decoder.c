@@ -1,6 +1,6 @@
-/* In place of the I2C board: a TVP5022's registers and program RAM on VIP or on VMI mode A or B (SLAS274 2.7
- * to 2.11, 3.4.3 to 3.4.5), with the default wiring and pull-ups on every line. Cycles of VIP that the
- * datasheet does not number are as docs/host-ports.md has them. */
+/* In place of the I2C board: a TVP5022's registers and program RAM on VIP or on VMI (SLAS274 2.7
+ * to 2.11, 3.4.3 to 3.4.5), with the default wiring and pull-ups on every line. Mode C, and cycles of VIP
+ * that the datasheet does not number, are as docs/host-ports.md has them. */
 #include "bed.h"
 
 enum {
@@ -156,7 +156,7 @@ static void vmi_cycle(struct decoder *chip, unsigned levels, double time)
 
 static void vmi_pins(struct decoder *chip, unsigned levels, bool moved, double time)
 {
-    unsigned strobes = option.port == VMI_A ? DS : DS | RW;
+    unsigned strobes = option.port == VMI_B ? DS | RW : DS;
     bool strobed = !(levels & CS) && ~levels & strobes;
     if (strobed && chip->stage == IDLE) {
         chip->strobed = time;
@@ -173,7 +173,7 @@ static void vmi_pins(struct decoder *chip, unsigned levels, bool moved, double t
 void decoder_drive(double time, unsigned low, unsigned high)
 {
     struct decoder *chip = &bed->decoder;
-    unsigned steady = option.port == VIP ? HAD | HCTL : A0 | A1 | DATA | (option.port == VMI_A ? RW : 0);
+    unsigned steady = option.port == VIP ? HAD | HCTL : A0 | A1 | DATA | (option.port == VMI_B ? 0 : RW);
     unsigned moved = low ^ chip->pulled, levels = ~(low | chip->low);
     if ((high & chip->low) | (low & chip->driven & ~chip->low))
         bed_log("wrong: contention on pins %04X\n", (low | high) & chip->driven);
