@@ -5,7 +5,7 @@ local readings = require("backporch.suites.tc90a67f.support.readings")
 
 local suite = controls.suite("filters", "Filters, peaking, trap and delays on the analog outputs")
 
-local Y = { outputs = { "YOUT" }, rows = 2, rate = 50e6 }
+local Y = { outputs = { "YOUT" }, rows = 2, rate = 200e6 }
 local TIMED = { outputs = { "YOUT" }, rate = 100e6 }
 local CHANGES = promises.changes(1)
 -- A ramp that comes later is lower at any one place.

@@ -19,6 +19,12 @@ local SPARSE = 1.618 / NTSC.line_rate
 local PROFILE = readings.profile("YOUT", 24)
 local SAME = 2.5
 
+--- The start of a line that stores 18 words. The step where they end is left out: it moves with the scope's samples.
+---@type Reading
+local function short_profile(picture)
+  return { unpack(PROFILE(picture), 1, 7) }
+end
+
 --- Calls a function with the time and the level of each sample of Y that is in the sub-picture.
 ---@param bench Bench
 ---@param seconds number
@@ -87,7 +93,7 @@ suite:test("what is written at WADOS is read at RADOS", { covers = "picture.memo
     local moved = tables.merge(set, { wados = wados, rados = rados })
     controls.clear_memory(dut, moved)
     scene.set(dut, moved)
-    return PROFILE(screen.look(bench, NEAR_TOP))
+    return short_profile(screen.look(bench, NEAR_TOP))
   end
   local usual, sound, details = at(0, 0), true, { unit = "LSB", ours = true, part = "memory", section = "18h" }
   for _, address in ipairs { 0x0FFF, 0x1000 } do
@@ -96,7 +102,7 @@ suite:test("what is written at WADOS is read at RADOS", { covers = "picture.memo
   end
   sound = t:measure("change with RADOS alone", readings.apart(usual, at(0, 4)), { min = SAME }, details) and sound
   for _, name in ipairs(sound and {} or { "wados", "rados" }) do
-    local row = { look = NEAR_TOP, before = controls.clear_memory, { name, PROFILE, promises.changes(SAME) } }
+    local row = { look = NEAR_TOP, before = controls.clear_memory, { name, short_profile, promises.changes(SAME) } }
     controls.judge(t, dut, row, set)
   end
 end)

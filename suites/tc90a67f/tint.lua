@@ -10,7 +10,7 @@ local suite = controls.suite("tint", "Colour level, hue and ACC on the analog ou
 local BARS = {
   pattern = "bars",
   set = { rgbon = 0 },
-  look = { outputs = { "ROUT", "BOUT" }, rows = 2, rate = 12.5e6 },
+  look = { outputs = { "ROUT", "BOUT" }, rows = 2, rate = 100e6 },
   settling = controls.ACC_SETTLING,
 }
 -- The ACC's gain has limits that the datasheet does not give.

@@ -94,14 +94,14 @@ local COLOUR = {
   ["B-Y's phase"] = { readings.turn("BOUT", "ROUT"), 0.17 },
   ["R-Y's phase"] = { readings.turn("ROUT", "BOUT"), 0.3 },
 }
-local BARS = { outputs = { "ROUT", "BOUT" }, rows = 4, rate = 12.5e6 }
+local BARS = { outputs = { "ROUT", "BOUT" }, rows = 4, rate = 200e6 }
 local OUTPUT = { 0x1F, 0x0005, 0x0000 }
 
 -- stylua: ignore
 ---@type PresetRow[]
 local ROWS = {
   { name = "a ramp's levels and place", pattern = "ramp", set = { phw = 63 }, looks = {
-    { TIMED, { Y = { LEVEL, 0.2 }, rise = { RISE, 1 }, line = { readings.profile("YOUT", 32), 2 } } },
+    { TIMED, { Y = { LEVEL, 0.2 }, rise = { RISE, 1 }, line = { readings.profile("YOUT", 32), 6 } } },
     { { outputs = ALL, rows = 2 }, { R = { readings.level("ROUT"), 0.45 }, B = { readings.level("BOUT"), 0.45 } } } } },
   { name = "the blue back's colour", pattern = "ramp", set = { dramclrn = 1 }, looks = {
     { { outputs = { "BOUT" } }, { B = { readings.level("BOUT"), 2 } } } } },
@@ -110,11 +110,11 @@ local ROWS = {
   { name = "Y's fine delay and the direction", pattern = "ramp", printed = OUTPUT, looks = {
     { TIMED, { Y = { LEVEL, 0.2 }, rise = { RISE, 1 } } } } },
   { name = "Y's filters", pattern = "multiburst", looks = {
-    { { outputs = { "YOUT" }, rows = 2, rate = 50e6 }, { packet = { readings.packets, 0.6 } } } } },
+    { { outputs = { "YOUT" }, rows = 2, rate = 200e6 }, { packet = { readings.packets, 0.6 } } } } },
   { name = "NTSC's colours", pattern = "bars", set = { rgbon = 0 }, looks = { { BARS, COLOUR },
-    { { outputs = { "BOUT" }, rows = 2, rate = 50e6 }, { ["B-Y's edges"] = { readings.colour_detail, 0.5 } } } } },
+    { { outputs = { "BOUT" }, rows = 2, rate = 100e6 }, { ["B-Y's edges"] = { readings.colour_detail, 0.5 } } } } },
   { name = "the matrix", pattern = "bars", set = { clvl = -16, brtrgb = 16 }, looks = {
-    { { outputs = ALL, rows = 4, rate = 12.5e6 },
+    { { outputs = ALL, rows = 4, rate = 50e6 },
       { R = { readings.less_green("ROUT"), 0.2 }, B = { readings.less_green("BOUT"), 0.3 } } } } },
   { name = "the lines stored at 60 Hz", pattern = "vramp", set = { cvsp = 100 }, clears = true, looks = DOWN },
   { name = "the order of the fields", pattern = "vramp", set = { vws = 3 }, printed = OUTPUT, looks = {

@@ -1,6 +1,8 @@
 -- Some lines of the sub-picture in an oscilloscope's record. Levels are in LSB of the standard 1.5 V range (F7), and
 -- places across are fractions of YS's pulse.
 local LSB = 1.5 / 255
+-- What is left out at each end of a line.
+local END = 0.03
 
 ---@class Picture
 ---@field rows number[][] when each line starts and ends
@@ -41,11 +43,44 @@ end
 ---@param last? integer
 ---@return number[]
 function Picture:profile(output, parts, first, last)
-  local levels, step = {}, 0.94 / parts
+  local levels, step = {}, (1 - 2 * END) / parts
   for part = 1, parts do
-    levels[part] = self:level(output, 0.03 + (part - 1) * step, 0.03 + part * step, first, last)
+    levels[part] = self:level(output, END + (part - 1) * step, END + part * step, first, last)
   end
   return levels
+end
+
+--- The variance of the samples between two times. A Hann window keeps a step at either end from bringing jitter in.
+---@param trace Trace
+---@param from number
+---@param to number
+---@return number
+local function tapered_variance(trace, from, to)
+  local total, sum, squares, first, last = 0, 0, 0, trace:span(from, to)
+  for index = first, last do
+    local volts = trace.volts[index]
+    local weight = math.sin(math.pi * (trace.start + index * trace.interval - from) / (to - from)) ^ 2
+    total, sum, squares = total + weight, sum + weight * volts, squares + weight * volts ^ 2
+  end
+  return total > 0 and math.max(squares / total - (sum / total) ^ 2, 0) or 0
+end
+
+--- The RMS about the mean in equal parts of the line.
+---@param output string
+---@param parts integer
+---@return number[]
+function Picture:ripples(output, parts)
+  local ripples = {}
+  for part = 1, parts do
+    local sum = 0
+    for _, row in ipairs(self.rows) do
+      local width = row[2] - row[1]
+      local start, step = row[1] + END * width, (1 - 2 * END) * width / parts
+      sum = sum + tapered_variance(self.record[output], start + (part - 1) * step, start + part * step)
+    end
+    ripples[part] = math.sqrt(sum / #self.rows) / LSB
+  end
+  return ripples
 end
 
 return Picture

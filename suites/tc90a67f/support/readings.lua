@@ -152,12 +152,7 @@ end
 --- The RMS of Y in each eighth of a multiburst.
 ---@type Reading
 function readings.packets(picture)
-  local levels, size, found = picture:profile("YOUT", DETAIL_PARTS), DETAIL_PARTS / PACKETS, {}
-  for packet = 1, PACKETS do
-    local wave = centred { unpack(levels, (packet - 1) * size + 1, packet * size) }
-    found[packet] = math.sqrt(product(wave, wave))
-  end
-  return found
+  return picture:ripples("YOUT", PACKETS)
 end
 
 --- The RMS of an output's steps along the line. Unlike the levels at a steep edge, it hardly follows YS's jitter.
