@@ -7,7 +7,6 @@
 
 #define ARMING_TIME 1e-3
 #define FASTEST_RATE 2.5e9
-#define TRIGGER_JITTER 2e-10
 /* How far ahead a trigger is looked for: in seconds on a logic pin, and in samples on an analog one. */
 #define LOGIC_HORIZON 0.1
 #define ANALOG_HORIZON 100000
@@ -175,11 +174,11 @@ bool sim_acquire(sim_acquisition *self, const sim_scope_settings *settings, bool
 
     if (!self->noise)
         make_buffers(self);
-    self->origin = origin;
+    /* The sample clock runs free of the trigger, and the preamble says where it fell. */
+    self->origin = origin + interval * (sim_random_uniform(&self->chance) - 0.5);
     self->interval = interval;
     self->high_resolution = settings->high_resolution;
-    sim_sweep sweep = {trigger + origin + TRIGGER_JITTER * (sim_random_uniform(&self->chance) - 0.5),
-                       interval, (size_t)count};
+    sim_sweep sweep = {trigger + self->origin, interval, (size_t)count};
     for (unsigned channel = 0; channel < SIM_SCOPE_CHANNELS; channel++)
         record(self, channel, &settings->channels[channel], &sweep);
     sim_wait(self->fixture, (sim_time)((trigger + fmax(origin + settings->seconds, 0) - now) * SIM_S));

@@ -97,11 +97,15 @@ describe("the virtual oscilloscope", function()
 
   it("describes its record in the preamble, and takes the time that it lasts", function()
     local result = talk({ "scope :TIM:SCAL 0.1;POS 0.75;:CHAN1:SCAL 1;OFFS 2;:WAV:POIN 500;:SING;:WAV:PRE?" }, board)
-    assert.same(
-      { "+0,+0,+500,+1,+2.00000000E-03,+2.50000000E-01,+0,+4.00000000E-02,+2.00000000E+00,+128" },
-      result.lines
-    )
+    local before, origin, after = result.lines[1]:match("^(.-E%-03),(.-),(.*)$")
+    assert.same({ "+0,+0,+500,+1,+2.00000000E-03", "+0,+4.00000000E-02,+2.00000000E+00,+128" }, { before, after })
+    assert.near(0.25, tonumber(origin), 0.001)
     assert.near(1.25, result.stats.wait_time, 0.01)
+  end)
+
+  it("samples at another phase in each record", function()
+    local lines = talk({ "scope :SING;:WAV:PRE?", "scope :SING;:WAV:PRE?" }, board).lines
+    assert.are_not.equal(lines[1], lines[2])
   end)
 
   it("has noise, and clips at the ends of its converter", function()

@@ -14,6 +14,12 @@ describe("the TC90A67F", function()
     assert.falsy(result.out:find("# SKIP"))
   end)
 
+  it("passes good boards wherever the oscilloscope's samples fall on the picture's steps", function()
+    for _, seed in ipairs { "2", "5", "6" } do
+      support.assert_status(0, run("--seed", seed, "presets", "memory/what is written*"))
+    end
+  end)
+
   common.catches("tc90a67f", it, {
     { "byte-order", "dead-input:CVI", "CVI" },
     { "byte-order", "stuck-bit:02h.12=0", "02h" },
