@@ -43,10 +43,11 @@ controls.add(suite, {
     { "selrev", early_level, promises.changes(5) } },
   { name = "CHS sets the first sample stored", covers = "picture.crop", pattern = "ramp", look = TIMED,
     { "chs", early_level, promises.steps { least = 0.12, sign = 1, linear = 16 } } },
+  -- The step where the stored line ends moves a little with the scope's samples, which must not pass for a word more.
   { name = "HSPL sets how many samples are stored", covers = "picture.crop",
-    pattern = "ramp", set = { phw = 63 }, look = { outputs = { "YOUT" }, rows = 2 },
+    pattern = "ramp", set = { phw = 63 }, look = { outputs = { "YOUT" }, rows = 2, rate = 200e6 },
     before = controls.clear_memory,
-    { "hspl", readings.profile("YOUT", 64), promises.changes(3, { 42, 43, 40, 46, 34, 58, 10 }) } },
+    { "hspl", readings.profile("YOUT", 64), promises.changes(20, { 42, 43, 40, 46, 34, 58, 10 }) } },
   { name = "PMDS sets the read clock", covers = "picture.read-out", pattern = "ramp", set = { pmdfix = 1 }, look = Y,
     { "pmds", early_rise, promises.proportions({ 12, 9, 18, 16 }, 0.07) } },
   { name = "PMDFIX fixes the read clock", covers = "picture.read-out", pattern = "ramp", set = { pmds = 2 }, look = Y,
