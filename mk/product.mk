@@ -2,7 +2,8 @@
 LIBRARY_PACKAGES := libftdi1 libusb-1.0 libzip libdeflate zlib libpng nettle kissfft-float
 PRODUCT_INCLUDES := -I. -Iharness $(call system_includes,$(LIBRARY_PACKAGES) luajit)
 LIBRARY_LIBS := $(call libraries,$(LIBRARY_PACKAGES)) -lm -pthread
-LIBRARY_SOURCES := $(filter-out harness/main.c,$(sort $(shell find adapters harness -name '*.c')))
+PROGRAM_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(sort $(wildcard harness/program/*.c)))
+LIBRARY_SOURCES := $(filter-out harness/program/%,$(sort $(shell find adapters harness -name '*.c')))
 LIBRARY_OBJECTS := $(LIBRARY_SOURCES:%.c=$(BUILD)/obj/%.o)
 LIBRARY := $(BUILD)/libbackporch.so.0
 PUBLIC_HEADERS := harness/backporch.h $(wildcard harness/backporch/*.h)
@@ -19,14 +20,14 @@ build-packages:
 	@scripts/install-packages --check build
 	@$(CC) --version >/dev/null 2>&1 && pkg-config --print-errors --short-errors --exists $(LIBRARY_PACKAGES) luajit || \
 		{ echo "Cannot build without what scripts/packages.txt lists. On Debian, 'make demo' installs it." >&2; exit 1; }
-$(LIBRARY_OBJECTS) $(BUILD)/obj/harness/main.o $(MODULES)/declarations.lua: | build-packages
+$(LIBRARY_OBJECTS) $(PROGRAM_OBJECTS) $(MODULES)/declarations.lua: | build-packages
 
 $(LIBRARY): $(LIBRARY_OBJECTS) harness/exports.map
 	$(LINK) -shared -Wl,-soname,$(@F),--version-script=harness/exports.map,-Bsymbolic-functions \
 		$(LIBRARY_OBJECTS) $(LIBRARY_LIBS) -o $@
 
-$(BUILD)/backporch: $(BUILD)/obj/harness/main.o | $(LIBRARY)
-	$(LINK) $< $(call libraries,luajit) -o $@
+$(BUILD)/backporch: $(PROGRAM_OBJECTS) | $(LIBRARY)
+	$(LINK) $^ $(call libraries,luajit) -pthread -o $@
 
 $(MODULES)/declarations.lua: $(PUBLIC_HEADERS)
 	@mkdir -p $(@D)

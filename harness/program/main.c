@@ -1,4 +1,6 @@
 /* The program: a LuaJIT state that finds our modules beside the executable and runs backporch.cli. */
+#include "heap.h"
+
 #include <fcntl.h>
 #include <lauxlib.h>
 #include <limits.h>
@@ -61,6 +63,7 @@ int main(int argc, char **argv)
     *slash = '\0';
 
     keep_large_blocks();
+    use_huge_pages(lua);
     luaL_openlibs(lua);
     int failed = luaL_loadbuffer(lua, bootstrap, sizeof bootstrap - 1, "=start-up");
     if (!failed) {
