@@ -6,11 +6,13 @@
 #include <libdeflate.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <zip.h>
 
 enum {
     LONGEST_METADATA = 65536,
     STREAMED_PIECE = 131072,
+    HUGE_PAGE = 2097152,
     LARGEST_WHOLE_CHUNK = 16777216
 };
 
@@ -131,15 +133,22 @@ static bool open_session(bp_capture *capture)
            add_probes(capture, state) && count_chunks(capture, state);
 }
 
+/* A usual chunk is 4 MiB, and faulting that in by small pages can take longer than inflating it. */
 static bool make_room(bp_capture *capture, session *state, size_t size)
 {
     if (state->end + size <= state->room)
         return true;
-    uint8_t *buffer = realloc(state->buffer, state->end + size);
+    size_t room = (state->end + size + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+    uint8_t *buffer = aligned_alloc(HUGE_PAGE, room);
     if (!buffer)
         return bp_capture_out_of_memory(capture);
+    if (room > HUGE_PAGE)
+        madvise(buffer, room, MADV_HUGEPAGE);
+    if (state->end > 0)
+        memcpy(buffer, state->buffer, state->end);
+    free(state->buffer);
     state->buffer = buffer;
-    state->room = state->end + size;
+    state->room = room;
     return true;
 }
 

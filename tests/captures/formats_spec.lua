@@ -105,6 +105,14 @@ describe("a capture", function()
     assert.equal(WORDS, waves.transfers(support.backporch("decode", "i2c", path, "--scl", "8", "--sda", "B")))
   end)
 
+  it("is read from a session that splits a sample between a small chunk and one of megabytes", function()
+    local wide = RAW:gsub(".", "%0\0") .. ("\3\0"):rep(2 ^ 21)
+    local split = wide:find("\3\0\3\0\3", #RAW, true) + 2
+    local chunks = { ["logic-1-1"] = wide:sub(1, split), ["logic-1-2"] = wide:sub(split + 1) }
+    local path = waves.session("probe1=SCL\nprobe2=SDA\nunitsize=2\n", chunks)
+    assert.equal(WORDS, waves.transfers(support.backporch("decode", "i2c", path)))
+  end)
+
   it("is read from a session whose chunk is too large to inflate whole", function()
     local path = waves.session(SETTINGS, { ["logic-1-1"] = ("\3"):rep(2 ^ 24 - 99) .. RAW })
     assert.equal(WORDS, waves.transfers(support.backporch("decode", "i2c", path)))

@@ -48,8 +48,11 @@ function command.run(args)
       end
     end
     addresses, broken = addresses + (message.address and 1 or 0), broken + (message.broken and 1 or 0)
-    if (message.stopped or message.cut) and not io.stdout:write(line:put(remarks:get(), "\n"):get()) then
-      errors.bench("cannot write to standard output")
+    if message.stopped or message.cut then
+      if not io.stdout:write(line:put(remarks:get(), "\n")) then
+        errors.bench("cannot write to standard output")
+      end
+      line:reset()
     end
   end)
   warn(broken, "bytes cut short by a START or STOP, which 'check i2c' locates")
