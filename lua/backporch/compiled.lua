@@ -29,10 +29,10 @@ local function read(into, path)
     repeat
       count = tonumber(ffi.C.compiled_read(descriptor, (into:reserve(READ_SIZE)), READ_SIZE))
       into:commit(math.max(count, 0))
-    until count <= 0
+    until count < READ_SIZE
     ffi.C.compiled_close(descriptor)
   end
-  return count == 0
+  return count >= 0
 end
 
 --- What `make` keeps for a file.
@@ -77,6 +77,12 @@ function compiled.use(entries)
   table.insert(package.loaders, 2, function(name)
     local path = (name:find("^backporch%.") or name == "argparse") and package.searchpath(name, package.path)
     return path and compiled.find(name, path) or nil
+  end)
+  -- Debian has all of luaposix in one library, which `require` would try last, after a dozen files for each part.
+  local in_one_library = package.loaders[#package.loaders]
+  table.insert(package.loaders, 2, function(name)
+    local open = name:find("^posix%.") and in_one_library(name)
+    return type(open) == "function" and open or nil
   end)
 end
 
