@@ -102,23 +102,26 @@ static void check_libraries(const sim_bench *bench)
     }
 }
 
+/* A copy of the bench would only be thrown away. It has one thread and no signal handlers, so the child may
+ * borrow its memory. NOLINTBEGIN(clang-analyzer-security.insecureAPI.vfork,clang-analyzer-unix.Vfork) */
 static pid_t start_command(const sim_bench *bench)
 {
     char **command = bench->arguments.command;
-    pid_t parent = getpid(), child = fork();
+    set_environment(bench);
+    pid_t parent = getpid(), child = vfork();
     if (child < 0)
         sim_system_error("cannot start", command[0]);
     if (child > 0)
         return child;
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     sigprocmask(SIG_SETMASK, &bench->outer_signal_mask, NULL);
-    set_environment(bench);
     if (getppid() == parent)
         execvp(command[0], command);
     int status = errno == ENOENT ? 127 : 126;
-    fprintf(stderr, "backporch-sim: cannot run %s: %s\n", command[0], strerror(errno));
+    dprintf(STDERR_FILENO, "backporch-sim: cannot run %s: %s\n", command[0], strerror(errno));
     _exit(status);
 }
+/* NOLINTEND(clang-analyzer-security.insecureAPI.vfork,clang-analyzer-unix.Vfork) */
 
 static int listen_for_clients(const sim_bench *bench)
 {
