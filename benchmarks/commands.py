@@ -1,15 +1,11 @@
 """Wall time and memory of whole commands on the virtual bench."""
 
 import csv
-import statistics
-import subprocess
 import tempfile
-import time
 from pathlib import Path
 
 from measure import HERE, PROGRAM, Row, duration, race, require, run, usage
 
-STARTS = 21
 INNER = 250
 SWEEP = """
 read = "clamp_start",
@@ -22,17 +18,6 @@ axes = {
 """
 
 
-def until_first_line(words):
-    began = time.perf_counter()
-    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as running:
-        first = running.stdout.readline()
-        seconds = time.perf_counter() - began
-        running.terminate()
-        plan = running.communicate()[0]
-    require(first.startswith(b"TAP") and plan.startswith(b"1.."), f"{words} did not start")
-    return seconds
-
-
 def whole_run():
     simulated = [PROGRAM, "run", "--sim", "tvp7002"]
     suites = [line.split()[0] for line in run([PROGRAM, "list", "suites", "tvp7002"]).splitlines()]
@@ -40,11 +25,6 @@ def whole_run():
         used, (seconds,) = usage(words), race(words, rounds=3)
         figure = f"{duration(seconds)}, {used.megabytes:.0f} MB, {used.output.count(chr(10) + 'ok ')} tests"
         yield Row(f"`run --sim tvp7002`, {title}", figure, target="10 s", met=seconds < 10)
-    (loading,) = race([PROGRAM, "run", "--help"], rounds=STARTS)
-    ready = statistics.median(until_first_line(simulated) for _ in range(STARTS))
-    starts = {"`run --help`": loading, "`run --sim tvp7002`, until the suites are loaded and the cable is open": ready}
-    for work, seconds in starts.items():
-        yield Row(f"Start-up: {work}", duration(seconds), target="30 ms", met=seconds < 0.03)
 
 
 def line():

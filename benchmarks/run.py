@@ -9,6 +9,7 @@ import sys
 
 import captures
 import commands
+import startup
 import wires
 
 GROUPS = {
@@ -19,6 +20,7 @@ GROUPS = {
     "video": captures.video,
     "decode": captures.decode,
     "run": commands.whole_run,
+    "start": startup.start,
     "line": commands.line,
     "sweep": commands.sweep,
 }
