@@ -113,6 +113,19 @@ describe("a capture", function()
     assert.equal(WORDS, waves.transfers(support.backporch("decode", "i2c", path)))
   end)
 
+  it("needs libzip only if it is a session, and says so", function()
+    local soname = support.read(support.build .. "/libbackporch.so.0"):match("%z(libzip%.so[.%d]*)%z")
+    local function without_libzip(path)
+      local folder = support.file(soname, "damaged"):match("^(.*)/")
+      return support.run { "env", "LD_LIBRARY_PATH=" .. folder, support.program, "decode", "i2c", path }
+    end
+    assert.equal(WORDS, waves.transfers(without_libzip(support.file("capture", LOGIC_2))))
+    local result = without_libzip(waves.session(SETTINGS, { ["logic-1-1"] = RAW }))
+    support.assert_status(2, result)
+    support.assert_has(result.err, "reading a sigrok session needs libzip")
+    support.assert_has(result.err, soname)
+  end)
+
   it("is read from a session whose chunk is too large to inflate whole", function()
     local path = waves.session(SETTINGS, { ["logic-1-1"] = ("\3"):rep(2 ^ 24 - 99) .. RAW })
     assert.equal(WORDS, waves.transfers(support.backporch("decode", "i2c", path)))
