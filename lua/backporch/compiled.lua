@@ -59,14 +59,34 @@ function compiled.kept(name)
   return folder and read(entry, folder .. "/" .. name) and entry or nil
 end
 
+--- The function of the file just read into `source`, if its bytecode is kept and still true.
+---@param name string of the module
+---@param path string
+---@return function?
+local function kept_function(name, path)
+  if compiled.kept(name) and #entry > #source and ffi.C.compiled_compare(entry, source, #source) == 0 then
+    return (load(named(entry:skip(#source), "@" .. path), name, "b"))
+  end
+end
+
 --- The function of a file, if its bytecode is kept and still true.
 ---@param name string of the module
 ---@param path string
 ---@return function?
 function compiled.find(name, path)
-  local kept = compiled.kept(name) and read(source, path) and #entry > #source
-  if kept and ffi.C.compiled_compare(entry, source, #source) == 0 then
-    return (load(named(entry:skip(#source), "@" .. path), name, "b"))
+  return read(source, path) and kept_function(name, path) or nil
+end
+
+--- Searches as `require` does, but opens the file only once.
+---@param name string
+---@return function?
+local function search(name)
+  local stem = name:gsub("%.", "/"):gsub("%%", "%%%%")
+  for template in package.path:gmatch("[^;]+") do
+    local path = template:gsub("%?", stem)
+    if read(source, path) then
+      return kept_function(name, path)
+    end
   end
 end
 
@@ -75,8 +95,7 @@ end
 function compiled.use(entries)
   folder = entries
   table.insert(package.loaders, 2, function(name)
-    local path = (name:find("^backporch%.") or name == "argparse") and package.searchpath(name, package.path)
-    return path and compiled.find(name, path) or nil
+    return (name:find("^backporch%.") or name == "argparse") and search(name) or nil
   end)
   -- Debian has all of luaposix in one library, which `require` would try last, after a dozen files for each part.
   local in_one_library = package.loaders[#package.loaders]

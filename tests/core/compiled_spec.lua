@@ -14,6 +14,24 @@ describe("kept bytecode", function()
     end
   end)
 
+  it("serves `require` only for the first file on the path", function()
+    local usual, kept, own = package.path, support.folder(), support.folder()
+    for _, root in ipairs { kept, own } do
+      support.run { "mkdir", root .. "/backporch" }
+      support.write(root .. "/backporch/demo.lua", ("return %q"):format(root))
+    end
+    local source = support.read(kept .. "/backporch/demo.lua")
+    support.write(folder .. "/backporch.demo", source .. string.dump(load("return 'bytecode'", "")))
+    local function required(first, second)
+      package.path, package.loaded["backporch.demo"] = ("/none/?.lua;%s/?.lua;%s/?.lua"):format(first, second), nil
+      local _, value = pcall(require, "backporch.demo")
+      package.path = usual
+      return value
+    end
+    assert.equal("bytecode", required(kept, own))
+    assert.equal(own, required(own, kept))
+  end)
+
   it("is passed over once the file is edited, or if it is damaged", function()
     local entry = compiled.entry(SOURCE)
     support.write(folder .. "/demo", entry)
