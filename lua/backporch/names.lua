@@ -58,7 +58,9 @@ function names.sorted_keys(set)
     keys[#keys + 1] = key
     mixed = mixed or type(key) ~= type(keys[1]) or (type(key) ~= "string" and type(key) ~= "number")
   end
-  table.sort(keys, mixed and precedes or nil)
+  if keys[2] ~= nil then
+    table.sort(keys, mixed and precedes or nil)
+  end
   return keys
 end
 

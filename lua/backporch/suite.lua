@@ -66,14 +66,16 @@ local OPTIONS = schema.record {
   optional = schema.boolean,
 }
 
+local HERE = debug.getinfo(1, "S").source:match("^(.*/)")
+
 --- The line of the suite file that made the current call.
 ---@return Place
 local function caller()
-  local level, info = 2, debug.getinfo(1, "S")
-  local here = info.source:match("^(.*/)")
+  local level = 2
+  local info
   repeat
     level, info = level + 1, debug.getinfo(level, "Sl")
-  until not info or info.source:sub(1, #here) ~= here
+  until not info or info.source:sub(1, #HERE) ~= HERE
   return { file = info and info.source:gsub("^[@=]", ""), line = info and info.currentline, path = "" }
 end
 

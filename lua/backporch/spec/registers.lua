@@ -24,6 +24,10 @@ local schema = require("backporch.schema")
 ---@field at? table<string, integer>
 
 local FIELD_KEYS = "title section aliases coding codes reserved_codes min max volatile strobe keep drives_outputs"
+local is_field_key = {}
+for key in FIELD_KEYS:gmatch("%S+") do
+  is_field_key[key] = true
+end
 
 ---@param entry table
 ---@param key? string
@@ -76,8 +80,10 @@ local function add_part(spec, register, entry, wide)
       wide[names.fold(entry.name)] = field
     end
   end
-  for key in FIELD_KEYS:gmatch("%S+") do
-    field[key] = field[key] or entry[key]
+  for key, value in pairs(entry) do
+    if is_field_key[key] then
+      field[key] = field[key] or value
+    end
   end
   local part = { field = field, register = register, shift = entry.bits.shift, width = entry.bits.width }
   part.offset = entry.part and entry.part.shift or 0
