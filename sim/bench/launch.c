@@ -108,7 +108,8 @@ static pid_t start_command(const sim_bench *bench)
 {
     char **command = bench->arguments.command;
     set_environment(bench);
-    pid_t parent = getpid(), child = vfork();
+    pid_t parent = getpid();
+    pid_t child = vfork();
     if (child < 0)
         sim_system_error("cannot start", command[0]);
     if (child > 0)
