@@ -52,14 +52,18 @@ def generated(name, script, *arguments):
     return path
 
 
-def race(*commands, rounds):
+def until_exit(words):
+    began = time.perf_counter()
+    run(words, stdout=subprocess.DEVNULL)
+    return time.perf_counter() - began
+
+
+def race(*commands, rounds, timer=until_exit):
     """The median wall time of each command. They take turns, so that a busy spell falls on all alike."""
     times = [[] for _ in commands]
     for _ in range(rounds):
-        for words, taken in zip(commands, times):
-            began = time.perf_counter()
-            run(words, stdout=subprocess.DEVNULL)
-            taken.append(time.perf_counter() - began)
+        for command, taken in zip(commands, times):
+            taken.append(timer(command))
     return [statistics.median(taken) for taken in times]
 
 

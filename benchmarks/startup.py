@@ -1,13 +1,12 @@
 """The time from a command to its first line."""
 
 import os
-import statistics
 import subprocess
 import time
 from contextlib import contextmanager
 from typing import NamedTuple, Optional
 
-from measure import HERE, PROGRAM, PYTHON, Row, duration, require
+from measure import HERE, PROGRAM, PYTHON, Row, duration, race, require
 
 STARTS = 41
 TARGET = 0.03
@@ -57,8 +56,7 @@ def start():
             Start(["echo", "started"], b"started"),
             Start([*PYTHON, "-c", "import pyftdi.i2c; print('started', flush=True)"], b"started"),
         ]
-        rounds = [[until_first_line(each) for each in starts] for _ in range(STARTS)]
-    usage, standing, simulated, empty, echo, pyftdi = map(statistics.median, zip(*rounds))
+        usage, standing, simulated, empty, echo, pyftdi = race(*starts, rounds=STARTS, timer=until_first_line)
 
     def held(work, seconds, peer):
         return Row(f"Start-up: {work}", duration(seconds), peer, target=duration(TARGET), met=seconds < TARGET)
