@@ -14,10 +14,10 @@ ffi.cdef([[
 
 local HEADER_BYTES = 5
 local READ_ONLY = 0
-local READ_SIZE = 65536
+local LEAST_READ, USUAL_SOURCE, USUAL_ENTRY = 4096, 32 * 1024, 200 * 1024
 local folder
 -- Used over and over: fresh strings for a hundred modules would cost more in page faults than the reading does.
-local entry, source, code = buffer.new(), buffer.new(), buffer.new()
+local entry, source, code = buffer.new(USUAL_ENTRY), buffer.new(USUAL_SOURCE), buffer.new()
 
 ---@param into string.buffer
 ---@param path string
@@ -27,9 +27,10 @@ local function read(into, path)
   into:reset()
   if descriptor >= 0 then
     repeat
-      count = tonumber(ffi.C.compiled_read(descriptor, (into:reserve(READ_SIZE)), READ_SIZE))
+      local room, size = into:reserve(LEAST_READ)
+      count = tonumber(ffi.C.compiled_read(descriptor, room, size))
       into:commit(math.max(count, 0))
-    until count < READ_SIZE
+    until count < size
     ffi.C.compiled_close(descriptor)
   end
   return count >= 0
@@ -59,22 +60,38 @@ function compiled.kept(name)
   return folder and read(entry, folder .. "/" .. name) and entry or nil
 end
 
---- The function of the file just read into `source`, if its bytecode is kept and still true.
+--- Passes over the entry's copy of the file just read into `source`, if that comes next.
+---@return boolean
+local function skip_source()
+  local same = #entry > #source and ffi.C.compiled_compare(entry, source, #source) == 0
+  entry:skip(same and #source or 0)
+  return same
+end
+
+--- Passes over the entry's copy of a file, if that comes next and is still true.
+---@param path string
+---@param length integer of the copy
+---@return boolean
+function compiled.skip_copy(path, length)
+  return read(source, path) and #source == length and skip_source()
+end
+
+--- The function of the file just read into `source`, if the entry just read is its bytecode.
 ---@param name string of the module
 ---@param path string
 ---@return function?
 local function kept_function(name, path)
-  if compiled.kept(name) and #entry > #source and ffi.C.compiled_compare(entry, source, #source) == 0 then
-    return (load(named(entry:skip(#source), "@" .. path), name, "b"))
-  end
+  return skip_source() and load(named(entry, "@" .. path), name, "b") or nil
 end
 
 --- The function of a file, if its bytecode is kept and still true.
 ---@param name string of the module
 ---@param path string
 ---@return function?
+---@return string? bytes of the file
 function compiled.find(name, path)
-  return read(source, path) and kept_function(name, path) or nil
+  local chunk = compiled.kept(name) and read(source, path) and kept_function(name, path) or nil
+  return chunk, chunk and source:tostring()
 end
 
 --- Searches as `require` does, but opens the file only once.
@@ -85,7 +102,7 @@ local function search(name)
   for template in package.path:gmatch("[^;]+") do
     local path = template:gsub("%?", stem)
     if read(source, path) then
-      return kept_function(name, path)
+      return compiled.kept(name) and kept_function(name, path)
     end
   end
 end
@@ -98,10 +115,9 @@ function compiled.use(entries)
     return (name:find("^backporch%.") or name == "argparse") and search(name) or nil
   end)
   -- Debian has all of luaposix in one library, which `require` would try last, after a dozen files for each part.
-  local in_one_library = package.loaders[#package.loaders]
+  local library = package.searchpath("posix", package.cpath)
   table.insert(package.loaders, 2, function(name)
-    local open = name:find("^posix%.") and in_one_library(name)
-    return type(open) == "function" and open or nil
+    return library and name:find("^posix%.") and package.loadlib(library, "luaopen_" .. name:gsub("%.", "_")) or nil
   end)
 end
 

@@ -10,7 +10,9 @@ describe("kept bytecode", function()
     support.write(folder .. "/demo", compiled.entry(SOURCE))
     for _, name in ipairs { "a.lua", ("long"):rep(50) .. ".lua" } do
       local path = support.file(name, SOURCE)
-      assert.same({ 1, "@" .. path }, { compiled.find("demo", path)() })
+      local chunk, bytes = compiled.find("demo", path)
+      assert.same({ 1, "@" .. path }, { chunk() })
+      assert.equal(SOURCE, bytes)
     end
   end)
 
@@ -36,40 +38,61 @@ describe("kept bytecode", function()
     local entry = compiled.entry(SOURCE)
     support.write(folder .. "/demo", entry)
     for _, edited in ipairs { SOURCE:gsub("1", "2", 1), SOURCE:sub(1, 8), SOURCE .. "--", "" } do
-      assert.is_nil(compiled.find("demo", support.file("a.lua", edited)))
+      assert.is_nil((compiled.find("demo", support.file("a.lua", edited))))
     end
     support.write(folder .. "/demo", entry:sub(1, -10))
-    assert.is_nil(compiled.find("demo", support.file("a.lua", SOURCE)))
+    assert.is_nil((compiled.find("demo", support.file("a.lua", SOURCE))))
   end)
 end)
 
 describe("a kept spec", function()
-  local checked, specs = require("backporch.spec.checked"), require("backporch.spec")
-  local buffer, folder = require("string.buffer"), support.folder()
+  local kept, specs = require("backporch.spec.kept"), require("backporch.spec")
+  local folder = support.folder()
 
-  it("is what reading its files gives", function()
+  -- Equal, and shared alike: two ways to one table in `a` are two ways to one table in `b`.
+  local function assert_alike(a, b, twins, path)
+    if type(a) ~= "table" or twins[a] then
+      return assert(rawequal(twins[a == nil or a] or a, b), path)
+    end
+    assert(type(b) == "table" and not twins[b], path)
+    twins[a], twins[b] = b, a
+    for _, side in ipairs { a, b } do
+      for key in pairs(side) do
+        assert_alike(a[key], b[key], twins, path .. "." .. key)
+      end
+    end
+  end
+
+  it("is what reading its files gives, down to which tables are one", function()
     compiled.use(support.build .. "/lua/backporch/bytecode")
     for _, name in ipairs(specs.names()) do
-      local data, sources = checked.read((specs.locate(name)))
-      local kept_data, kept_sources = checked.find(name)
-      assert.same(data, kept_data)
-      assert.equal(table.concat(sources), table.concat(kept_sources))
+      assert.is_table(kept.find(name))
+      assert_alike(specs.read(specs.locate(name), true), specs.load(name), {}, name)
     end
+  end)
+
+  it("does not say where it was built", function()
+    local path = specs.locate("tvp7002")
+    assert.is_nil(kept.entry(specs.read(path, true)):find(path, 1, true))
   end)
 
   it("is passed over once any of its files is edited, or if it is damaged or missing", function()
     compiled.use(folder)
-    local entry = checked.entry((specs.locate("tvp7002")))
-    support.write(folder .. "/spec.tvp7002", entry)
-    assert.equal("tvp7002", checked.find("tvp7002").name)
-    for index = 1, #buffer.decode(entry).sources do
-      local stale = buffer.decode(entry)
-      stale.sources[index] = stale.sources[index] .. " "
-      support.write(folder .. "/spec.tvp7002", buffer.encode(stale))
-      assert.is_nil(checked.find("tvp7002"))
+    local spec, sources = specs.read(specs.locate("tvp7002"), true)
+    local function found(entry)
+      support.write(folder .. "/spec.tvp7002", entry)
+      return kept.find("tvp7002")
     end
-    support.write(folder .. "/spec.tvp7002", entry:sub(1, -10))
-    assert.is_nil(checked.find("tvp7002"))
-    assert.is_nil(checked.find("tvp5022"))
+    assert.equal("tvp7002", found(kept.entry(spec, sources)).name)
+    assert.is_true(#sources > 1)
+    for index, source in ipairs(sources) do
+      for _, older in ipairs { source .. " ", source:sub(1, -2), source:sub(1, -2) .. "\t" } do
+        sources[index] = older
+        assert.is_nil(found(kept.entry(spec, sources)))
+      end
+      sources[index] = source
+    end
+    assert.is_nil(found(kept.entry(spec, sources):sub(1, -10)))
+    assert.is_nil(kept.find("tvp5022"))
   end)
 end)

@@ -1,6 +1,5 @@
 -- Launches the virtual bench. Nothing else in the product knows of it.
 local errors = require("backporch.errors")
-local names = require("backporch.names")
 local paths = require("backporch.paths")
 local tables = require("backporch.tables")
 
@@ -108,13 +107,13 @@ end
 ---@param target string
 ---@return string[]
 local function chip_words(target)
-  local specs = require("backporch.spec")
-  local chip, port = specs.split(target)
-  local name = not chip:find("[/.]") and names.match(chip, specs.names())
+  local chips = require("backporch.spec.chips")
+  local chip, port = chips.split(target)
+  local name = chips.built_in(chip)
   if name then
     return { name .. (port and ":" .. port:lower() or "") }
   end
-  local spec, stdlib = specs.load(chip), require("posix.stdlib")
+  local spec, stdlib = require("backporch.spec").load(chip), require("posix.stdlib")
   local map = register_map(spec)
   local descriptor, path = stdlib.mkstemp((os.getenv("TMPDIR") or "/tmp") .. "/backporch-XXXXXX")
   if not descriptor or not os.remove(path) or not require("backporch.system.files").write_all(descriptor, map) then

@@ -1,8 +1,9 @@
--- Finds, loads and validates a chip's spec, and answers questions about its registers.
-local checked = require("backporch.spec.checked")
+-- Loads and validates a chip's spec, and answers questions about its registers.
+local chips = require("backporch.spec.chips")
 local errors = require("backporch.errors")
 local fields = require("backporch.spec.fields")
 local files = require("backporch.system.files")
+local kept = require("backporch.spec.kept")
 local names = require("backporch.names")
 local paths = require("backporch.paths")
 local rules = require("backporch.spec.rules")
@@ -30,46 +31,7 @@ local specs = {}
 local Spec = {}
 Spec.__index = Spec
 
----@param name string
----@return string?
-local function built_in_path(name)
-  for _, path in ipairs { ("%s/%s.lua"):format(paths.specs, name), ("%s/%s/init.lua"):format(paths.specs, name) } do
-    if files.kind(path) == "file" then
-      return path
-    end
-  end
-end
-
---- The names of the chips that come with Backporch.
----@return string[]
-function specs.names()
-  local found = {}
-  for _, entry in ipairs(files.list(paths.specs)) do
-    local name = entry:gsub("%.lua$", "")
-    found[#found + 1] = built_in_path(name) and name or nil
-  end
-  return found
-end
-
---- The file of a chip's name or path. A path is taken from the file `from`, if given.
----@param chip string
----@param from? string
----@return string path
----@return string? name of a built-in chip
-function specs.locate(chip, from)
-  local known = specs.names()
-  local name = not chip:find("[/.]") and names.match(chip, known)
-  if name then
-    return built_in_path(name), name
-  end
-  local path = files.beside(from, chip)
-  if files.kind(path) == "folder" then
-    return path .. "/init.lua"
-  elseif not files.kind(path) and not chip:find("[/.]") then
-    errors.usage(("unknown chip '%s'%s"):format(chip, names.suggest(chip, known)))
-  end
-  return path
-end
+specs.names, specs.locate, specs.split = chips.names, chips.locate, chips.split
 
 ---@param spec Spec
 local function check_references(spec)
@@ -102,42 +64,30 @@ local function check_references(spec)
   end
 end
 
+--- Reads a spec from its files, whatever `make` has kept.
 ---@param path string
 ---@param built_in boolean
----@param data table
----@param sources Sources
 ---@return Spec
-local function build(path, built_in, data, sources)
-  local spec = setmetatable(data, Spec)
+---@return Sources
+function specs.read(path, built_in)
+  local sources = { paths = {} }
+  local data = require("backporch.spec.inherit")(path, sources)
+  local spec = setmetatable(schema.check(data, require("backporch.spec.form")), Spec)
   spec.path, spec.built_in = path, built_in
   spec.hash = require("backporch.system").sha256(table.concat(sources))
   require("backporch.spec.registers")(spec)
   check_references(spec)
-  return spec
+  return spec, sources
 end
 
---- A built-in spec comes from what `make` kept. If that is out of date or has a mistake, reading it names the line.
 ---@param chip string a name or a path
 ---@param from? string the file that names it
 ---@return Spec
 function specs.load(chip, from)
-  local path, name = specs.locate(chip, from)
-  if name then
-    local data, sources = checked.find(name)
-    if data and pcall(build, path, true, data, sources) then
-      return data
-    end
-  end
-  return build(path, name ~= nil, checked.read(path))
-end
-
---- Splits CHIP[:PORT].
----@param word string
----@return string chip
----@return string? port
-function specs.split(word)
-  local chip, port = word:match("^(.+):([%w-]+)$")
-  return chip or word, port
+  local path, name = chips.locate(chip, from)
+  local spec = name and kept.find(name) or specs.read(path, name ~= nil)
+  spec.path = path
+  return setmetatable(spec, Spec)
 end
 
 --- The port of that name, or the chip's default.
@@ -264,9 +214,9 @@ function Spec:write_problems(address, value)
       add("%s is reserved and must not be changed", label)
     end
   elseif bit.band(value, register.reserved_mask) ~= register.reserved_value then
-    local mask, kept =
+    local mask, fixed =
       names.hex(register.reserved_mask, self.register_bits), names.hex(register.reserved_value, self.register_bits)
-    add("%s (%s) has reserved bits %s, which must be written as %s", label, register.name, mask, kept)
+    add("%s (%s) has reserved bits %s, which must be written as %s", label, register.name, mask, fixed)
   end
   for _, part in ipairs(register and register.writable and register.parts or {}) do
     local whole = fields.extract(part.field, { [address] = value })
