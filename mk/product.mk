@@ -30,7 +30,7 @@ $(LIBRARY): $(LIBRARY_OBJECTS) harness/exports.map
 		$(LIBRARY_OBJECTS) $(LIBRARY_LIBS) -o $@
 
 $(BUILD)/backporch: $(PROGRAM_OBJECTS) | $(LIBRARY)
-	$(LINK) $^ $(call libraries,luajit) -pthread -o $@
+	$(LINK) $^ $(call libraries,luajit) -o $@
 
 $(MODULES)/declarations.lua: $(PUBLIC_HEADERS)
 	@mkdir -p $(@D)

@@ -2,7 +2,6 @@
  * them. So they come from a pool of huge pages, and only once that is full from LuaJIT's own heap. */
 #include "heap.h"
 
-#include <pthread.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
@@ -75,20 +74,22 @@ static void *allocate(void *state, void *old, size_t old_size, size_t size)
     return block;
 }
 
-/* A child's first write to a shared huge page would split it, so the child copies the pool whole. It has a
- * start-up of its own, and gets another page for that. */
-static void adopt_pool(void)
+/* A child's first write to a shared huge page would split it, so one with much to do copies the pool whole.
+ * It has a start-up of its own, and gets another page for that. */
+static int adopt_pool(lua_State *lua)
 {
+    (void)lua;
     size_t size = rounded_up(used, HUGE_PAGE);
     char *room = mmap(NULL, size + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (room == MAP_FAILED)
-        return;
+        return 0;
     char *copy = first_huge_page(room);
     madvise(copy, size, MADV_HUGEPAGE);
     memcpy(copy, pool, used);
     mremap(copy, size, size, MREMAP_MAYMOVE | MREMAP_FIXED, pool);
     munmap(room, size + HUGE_PAGE);
     usable = usable < POOL_SIZE ? usable + HUGE_PAGE : usable;
+    return 0;
 }
 
 void use_huge_pages(lua_State *lua)
@@ -103,6 +104,7 @@ void use_huge_pages(lua_State *lua)
     }
     pool = first_huge_page(room);
     usable = 2 * HUGE_PAGE;
-    pthread_atfork(NULL, NULL, adopt_pool);
     lua_setallocf(lua, allocate, state);
+    lua_pushcfunction(lua, adopt_pool);
+    lua_setfield(lua, LUA_REGISTRYINDEX, "backporch.adopt_heap");
 }

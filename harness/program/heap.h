@@ -3,7 +3,8 @@
 
 #include <lua.h>
 
-/* Puts the first objects of the one Lua state on huge pages, where the kernel has them. */
+/* Puts the first objects of the one Lua state on huge pages, where the kernel has them.
+ * The registry then holds `backporch.adopt_heap`, for a forked child to call. */
 void use_huge_pages(lua_State *lua);
 
 #endif

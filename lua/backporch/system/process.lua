@@ -21,6 +21,10 @@ local KEPT_ERROR_BYTES = 65536
 local CANNOT_RUN = 127
 local OUTPUT_FLAGS = fcntl.O_WRONLY + fcntl.O_CREAT + fcntl.O_TRUNC + fcntl.O_NOCTTY + fcntl.O_CLOEXEC
 
+--- See harness/program/heap.c. Any other host of these modules has no such function.
+---@type fun()
+local adopt_heap = debug.getregistry()["backporch.adopt_heap"] or function() end
+
 --- A pipe that programs started later do not inherit.
 ---@return integer reader
 ---@return integer writer
@@ -49,6 +53,7 @@ function process.fork(body)
   local pid = process.split()
   if pid == 0 then
     native.bp_signals_follow_parent(signal.SIGTERM)
+    adopt_heap()
     local ok, result = errors.try(body)
     if not ok then
       io.stderr:write("backporch: ", tostring(result), "\n")
