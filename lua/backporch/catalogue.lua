@@ -4,6 +4,7 @@ local errors = require("backporch.errors")
 local files = require("backporch.system.files")
 local names = require("backporch.names")
 local paths = require("backporch.paths")
+local tables = require("backporch.tables")
 local text = require("backporch.text")
 
 local catalogue = {}
@@ -11,12 +12,21 @@ local catalogue = {}
 local COMMON = { "defaults", "access", "reset" }
 
 -- By family: each suite of a run asks for these again.
-local suite_names, support_hashes = {}, {}
+local suite_names, support_hashes, listings = {}, {}, {}
+---@type table<Spec, string[]>
+local default_runs = setmetatable({}, { __mode = "k" })
 
 ---@param word string
 ---@return boolean
 local function is_path(word)
-  return word:find("%.lua$") ~= nil or files.kind(word) == "file" and word:find("/") ~= nil
+  return word:find("%.lua$") ~= nil or word:find("/") ~= nil and files.kind(word) == "file"
+end
+
+---@param family string
+---@return string[] entries of its folder
+local function listing(family)
+  listings[family] = listings[family] or files.list(paths.suites .. "/" .. family)
+  return listings[family]
 end
 
 --- The files of a built-in suite: the common one, then the family's.
@@ -27,8 +37,8 @@ local function built_in_files(spec, name)
   local found = {}
   for _, family in ipairs { "common", spec.family } do
     local stem = ("%s/%s/%s"):format(paths.suites, family, name)
-    found[#found + 1] = files.kind(stem .. ".lua") and stem .. ".lua" or nil
-    for _, entry in ipairs(files.list(stem)) do
+    found[#found + 1] = tables.contains(listing(family), name .. ".lua") and stem .. ".lua" or nil
+    for _, entry in ipairs(tables.contains(listing(family), name) and files.list(stem) or {}) do
       found[#found + 1] = entry:find("%.lua$") and stem .. "/" .. entry or nil
     end
   end
@@ -42,7 +52,7 @@ local function built_in_names(spec)
   local key = spec.family or "common"
   if not suite_names[key] then
     local found = { unpack(COMMON) }
-    for _, entry in ipairs(spec.family and files.list(paths.suites .. "/" .. spec.family) or {}) do
+    for _, entry in ipairs(spec.family and listing(spec.family) or {}) do
       local name = entry:gsub("%.lua$", "")
       found[#found + 1] = name ~= "support" and not names.match(name, found) and name or nil
     end
@@ -70,14 +80,17 @@ end
 ---@param spec Spec
 ---@return string[]
 function catalogue.default_run(spec)
-  local words = {}
-  for index, word in ipairs(spec.suites or built_in_names(spec)) do
-    words[index] = word:find("%.lua$") and files.beside(spec.path, word) or word
-    if spec.suites then
-      check_listed(spec, index, words[index])
+  if not default_runs[spec] then
+    local words = {}
+    for index, word in ipairs(spec.suites or built_in_names(spec)) do
+      words[index] = word:find("%.lua$") and files.beside(spec.path, word) or word
+      if spec.suites then
+        check_listed(spec, index, words[index])
+      end
     end
+    default_runs[spec] = words
   end
-  return words
+  return { unpack(default_runs[spec]) }
 end
 
 --- The default run, then the suites that run only when named.
@@ -100,7 +113,7 @@ local function files_of(spec, name)
   end
   local known, own = built_in_names(spec), {}
   for _, word in ipairs(catalogue.default_run(spec)) do
-    local stem = word:match("([^/]+)%.lua$")
+    local stem = word:find("%.lua$") and word:match("([^/]+)%.lua$")
     if stem then
       known[#known + 1], own[stem] = stem, word
     end

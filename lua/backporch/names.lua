@@ -53,13 +53,13 @@ end
 ---@param set table
 ---@return any[]
 function names.sorted_keys(set)
-  local keys, mixed = {}, false
+  local keys, count, kind = {}, 0, type((next(set)))
   for key in pairs(set) do
-    keys[#keys + 1] = key
-    mixed = mixed or type(key) ~= type(keys[1]) or (type(key) ~= "string" and type(key) ~= "number")
+    count = count + 1
+    keys[count], kind = key, type(key) == kind and kind
   end
-  if keys[2] ~= nil then
-    table.sort(keys, mixed and precedes or nil)
+  if count > 1 then
+    table.sort(keys, kind ~= "string" and kind ~= "number" and precedes or nil)
   end
   return keys
 end

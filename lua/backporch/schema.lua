@@ -14,14 +14,21 @@ local schema = {}
 
 ---@alias Rule fun(value: any, place: Place): any
 
+--- For a check whose message nobody will read: all that lies within it has this place too.
+---@type Place
+schema.NOWHERE = { path = "" }
+
 --- The place of `container[key]`, or of the container itself.
 ---@param container table
 ---@param key? any
 ---@param outer? Place
 ---@return Place
 function schema.place(container, key, outer)
+  if outer == schema.NOWHERE then
+    return outer
+  end
   local origin = origins[container]
-  outer = outer or { path = "" }
+  outer = outer or schema.NOWHERE
   local path = key == nil and outer.path
     or type(key) == "number" and ("%s[%d]"):format(outer.path, key)
     or (outer.path == "" and "" or outer.path .. ".") .. tostring(key)
@@ -69,16 +76,13 @@ end
 --- An empty table that messages will place where `source` was.
 ---@param source table
 ---@return table result
----@return fun(key: any, as: any) moved notes that a key was renamed
+---@return Origin?
 local function derived(source)
   local result, origin = {}, origins[source]
-  origins[result] = origin
-  return result,
-    function(key, as)
-      if origin and key ~= as then
-        origin.lines[as] = origin.lines[key]
-      end
-    end
+  if origin then
+    origins[result] = origin
+  end
+  return result, origin
 end
 
 --- Applies a rule to a whole value.
@@ -98,7 +102,7 @@ end
 schema.string = optional(function(value, place)
   if type(value) ~= "string" and type(value) ~= "number" then
     mismatch(place, "text in quotes", value)
-  elseif text.valid(value) ~= tostring(value) then
+  elseif type(value) == "string" and text.valid(value) ~= value then
     schema.fail(place, "this text is not UTF-8; save the file as UTF-8")
   end
   return tostring(value)
@@ -225,7 +229,7 @@ local function convert(value, place, rename, rule_of)
   if type(value) ~= "table" then
     mismatch(place, "a table", value)
   end
-  local result, moved = derived(value)
+  local result, origin = derived(value)
   for _, key in ipairs(names.sorted_keys(value)) do
     local inner = schema.place(value, key, place)
     local name = rename(key, inner)
@@ -233,7 +237,9 @@ local function convert(value, place, rename, rule_of)
       schema.fail(inner, "this is given twice")
     end
     result[name] = rule_of(name)(value[key], inner)
-    moved(key, name)
+    if origin and key ~= name then
+      origin.lines[name] = origin.lines[key]
+    end
   end
   return result
 end
@@ -263,7 +269,10 @@ end
 ---@param rules table<string, Rule>
 ---@return Rule
 function schema.record(rules)
-  local known = names.sorted_keys(rules)
+  local known, always_applied = names.sorted_keys(rules), {}
+  for _, name in ipairs(known) do
+    always_applied[#always_applied + 1] = not is_optional[rules[name]] and name or nil
+  end
   local function rename(key, place)
     local name = rules[key] and key or names.match(key, known)
     if not name then
@@ -276,8 +285,8 @@ function schema.record(rules)
   end
   return optional(function(value, place)
     local result = convert(value, place, rename, rule_of)
-    for _, name in ipairs(known) do
-      if result[name] == nil and not is_optional[rules[name]] then
+    for _, name in ipairs(always_applied) do
+      if result[name] == nil then
         result[name] = rules[name](nil, schema.place(value, name, place))
       end
     end

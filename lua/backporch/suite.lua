@@ -48,7 +48,7 @@ local function need(value, place)
       and Suite.context.board[setting] == nil
     then
       schema.fail(place, "unknown board setting" .. names.suggest(setting, names.sorted_keys(Suite.context.board)))
-    elseif not setting and not word:find("^pin:.") and names.match(word, roles) ~= word then
+    elseif not setting and not tables.contains(roles, word) and not word:find("^pin:.") then
       schema.fail(place, ("'%s' is no instrument, pin:NAME or board:KEY%s"):format(word, names.suggest(word, roles)))
     end
   end
@@ -79,6 +79,14 @@ local function caller()
   return { file = info and info.source:gsub("^[@=]", ""), line = info and info.currentline, path = "" }
 end
 
+--- Finding the caller's line and each value's place costs as much as the check, so that waits for a mistake.
+---@param options? table
+---@return table
+local function checked(options)
+  local ok, result = pcall(OPTIONS, options or {}, schema.NOWHERE)
+  return ok and result or OPTIONS(options, caller())
+end
+
 ---@param name string
 ---@param options? table
 ---@return Suite
@@ -86,7 +94,7 @@ function Suite.new(name, options)
   if type(name) ~= "string" or not name:find("^[^/]+$") then
     schema.fail(caller(), "a suite needs a name with no '/' in it")
   end
-  local shared, context = OPTIONS(options or {}, caller()), Suite.context
+  local shared, context = checked(options), Suite.context
   local self =
     { name = name, description = shared.description, shared = shared, tests = {}, setups = {}, teardowns = {} }
   self.spec, self.board, self.port = context.spec, context.board, context.port
@@ -103,25 +111,25 @@ function Suite:test(name, options, body)
   if type(name) ~= "string" or name == "" or type(body) ~= "function" then
     schema.fail(caller(), "expected suite:test(NAME, OPTIONS, function(t, dut, bench) ... end)")
   end
-  local own = OPTIONS(options or {}, caller())
-  local test = { suite = self.name, name = name, body = body, setups = self.setups, teardowns = self.teardowns }
-  test.covers, test.needs, test.wired, test.board = {}, {}, {}, {}
-  for _, given in ipairs { self.shared, own } do
-    test.ports, test.timeout = given.ports or test.ports, given.timeout or test.timeout
-    if given.optional ~= nil then
-      test.optional = given.optional
-    end
-    for _, key in ipairs { "covers", "needs", "wired" } do
-      tables.append(test[key], given[key])
-    end
-    for key, value in pairs(given.board or {}) do
-      if self.board[key] == nil and not (self.spec and self.spec.board[key]) then
-        schema.fail(
-          caller(),
-          ("unknown board setting '%s'%s"):format(key, names.suggest(key, names.sorted_keys(self.board)))
-        )
-      end
-      test.board[key] = value
+  local shared, own = self.shared, checked(options)
+  local test = {
+    suite = self.name,
+    name = name,
+    body = body,
+    setups = self.setups,
+    teardowns = self.teardowns,
+    covers = tables.join(shared.covers, own.covers),
+    needs = tables.join(shared.needs, own.needs),
+    wired = tables.join(shared.wired, own.wired),
+    board = tables.merge(shared.board, own.board),
+    ports = own.ports or shared.ports,
+    timeout = own.timeout or shared.timeout,
+    optional = own.optional == nil and shared.optional or own.optional,
+  }
+  for key in pairs(test.board) do
+    if self.board[key] == nil and not (self.spec and self.spec.board[key]) then
+      local hint = names.suggest(key, names.sorted_keys(self.board))
+      schema.fail(caller(), ("unknown board setting '%s'%s"):format(key, hint))
     end
   end
   self.tests[#self.tests + 1] = test
@@ -142,11 +150,13 @@ end
 ---@return Suite
 ---@return string bytes
 function Suite.load(path)
-  local source, bytes = require("backporch.text").read(path)
-  local built_in = path:match("/(suites/.+)%.lua$")
-  local chunk = built_in and require("backporch.compiled").find("backporch." .. built_in:gsub("/", "."), path)
-  local problem
+  local built_in, chunk, bytes, problem = path:match("/(suites/.+)%.lua$"), nil, nil, nil
+  if built_in then
+    chunk, bytes = require("backporch.compiled").find("backporch." .. built_in:gsub("/", "."), path)
+  end
   if not chunk then
+    local source
+    source, bytes = require("backporch.text").read(path)
     chunk, problem = load(source:gsub("^#![^\n]*", ""), "@" .. path, "t")
   end
   local ok, suite = false, problem

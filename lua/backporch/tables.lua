@@ -1,11 +1,13 @@
 -- What Lua's own `table` lacks.
 local tables = {}
 
+local NOTHING = {}
+
 ---@param list? any[] none is an empty one
 ---@param value any
 ---@return boolean
 function tables.contains(list, value)
-  for _, item in ipairs(list or {}) do
+  for _, item in ipairs(list or NOTHING) do
     if item == value then
       return true
     end
@@ -20,7 +22,7 @@ end
 ---@return T target
 function tables.update(target, ...)
   for index = 1, select("#", ...) do
-    for key, value in pairs(select(index, ...) or {}) do
+    for key, value in pairs(select(index, ...) or NOTHING) do
       target[key] = value
     end
   end
@@ -41,7 +43,7 @@ end
 ---@return T[] list
 function tables.append(list, ...)
   for index = 1, select("#", ...) do
-    for _, item in ipairs(select(index, ...) or {}) do
+    for _, item in ipairs(select(index, ...) or NOTHING) do
       list[#list + 1] = item
     end
   end

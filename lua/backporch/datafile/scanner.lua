@@ -38,16 +38,17 @@ local function quoted_end(source, at)
   return math.min(at, #source)
 end
 
---- What a token can be, by its first byte. Every run reads a spec, so most tokens should cost one search at most.
-local STARTS = {}
-for byte = 0, 255 do
-  local character = string.char(byte)
-  STARTS[byte] = character:find("%s") and "space"
-    or character:find("[%a_]") and "name"
-    or character:find("[\"']") and "quote"
-    or character:find("[-%d.=~<>[]") and "other"
-    or "single"
-end
+--- What a token can be, by its first byte. Every run reads a data file, so most tokens should cost one search at most.
+local STARTS = setmetatable({}, {
+  __index = function(starts, byte)
+    local character = string.char(byte)
+    starts[byte] = character:find("[%a_]") and "name"
+      or character:find("[\"']") and "quote"
+      or character:find("[-%d.=~<>[]") and "other"
+      or "single"
+    return starts[byte]
+  end,
+})
 
 --- The kind of the token at `at` (nil for a comment), and where it ends.
 ---@param source string
@@ -75,18 +76,14 @@ end
 ---@param source string
 ---@return Token[]
 local function tokenize(source)
-  local tokens, at, line, line_end = {}, 1, 0, 0
-  while at <= #source do
-    local last = at
-    if STARTS[source:byte(at)] ~= "space" then
-      while at > line_end do
-        line, line_end = line + 1, source:find("\n", line_end + 1, true) or #source
-      end
-      local kind
-      kind, last = next_token(source, at)
-      tokens[#tokens + 1] = kind and { kind = kind, text = source:sub(at, last), line = line } or nil
+  local tokens, at, line, line_end = {}, source:find("%S"), 0, 0
+  while at do
+    while at > line_end do
+      line, line_end = line + 1, source:find("\n", line_end + 1, true) or #source
     end
-    at = last + 1
+    local kind, last = next_token(source, at)
+    tokens[#tokens + 1] = kind and { kind = kind, text = source:sub(at, last), line = line } or nil
+    at = source:find("%S", last + 1)
   end
   return tokens
 end
@@ -127,6 +124,7 @@ local function vet(tokens, fail)
   local joins, depth = 0, 0
   for index, token in ipairs(tokens) do
     local before, after = tokens[index - 1] or {}, tokens[index + 1] or {}
+    local first = token.text:byte()
     local is_hex = token.kind ~= "symbol"
       and token.text:find("^%x+[hH]$")
       and (token.kind == "number" or token.text:find("^[%u%d][%u%d]+h$") and after.text ~= "=" and before.text ~= ".")
@@ -139,9 +137,9 @@ local function vet(tokens, fail)
         token,
         ("a data file can hold no code, but '%s' is called; is an '=' or a comma missing?"):format(before.text)
       )
-    elseif token.text:byte() < 32 then
+    elseif first < 32 then
       fail(token, "a control character stands outside a string; was this copied from a terminal?")
-    elseif token.text:byte() > 127 then
+    elseif first > 127 then
       fail(token, "a character outside ASCII stands outside a string; use plain quotes, spaces and dashes")
     elseif token.text == "{" or token.text == "}" then
       depth = depth + (token.text == "{" and 1 or -1)
@@ -202,7 +200,7 @@ function scanner.instrument(source, path)
   end
   local tokens = tokenize(source)
   vet(tokens, fail)
-  local pieces, line, assigned, depth = { tokens[1] and tokens[1].text == "{" and "return " or "" }, 1, {}, 0
+  local pieces, line, assigned, depth = { tokens[1] and tokens[1].text == "{" and "return" or "" }, 1, {}, 0
   for index, token in ipairs(tokens) do
     depth = depth + (token.text == "{" and 1 or token.text == "}" and -1 or 0)
     local key = depth == 0 and token.kind == "name" and written_key(tokens, index)
@@ -223,10 +221,11 @@ function scanner.instrument(source, path)
   end
   local shapes = mark_tables(tokens, fail)
   for _, token in ipairs(tokens) do
-    pieces[#pieces + 1] = ("\n"):rep(token.line - line) .. token.text .. " "
-    line = token.line + (token.text:find("\n", 1, true) and select(2, token.text:gsub("\n", "")) or 0)
+    pieces[#pieces + 1] = token.line > line and ("\n"):rep(token.line - line) .. token.text or token.text
+    local spans_lines = token.kind == "string" and token.text:find("\n", 1, true)
+    line = token.line + (spans_lines and select(2, token.text:gsub("\n", "")) or 0)
   end
-  return table.concat(pieces), shapes, assigned
+  return table.concat(pieces, " "), shapes, assigned
 end
 
 return scanner
