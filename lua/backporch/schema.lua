@@ -208,7 +208,9 @@ end
 ---@return Rule
 function schema.list(rule)
   return optional(function(value, place)
-    value = type(value) == "table" and value or { value }
+    if type(value) ~= "table" then
+      return { rule(value, schema.place({}, 1, place)) }
+    end
     local list = derived(value)
     for index, key in ipairs(names.sorted_keys(value)) do
       if key ~= index then

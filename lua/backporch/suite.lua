@@ -40,6 +40,9 @@ Suite.context = { board = {} }
 ---@type Rule
 local function need(value, place)
   local roles = require("backporch.instruments").ROLES
+  if tables.contains(roles, value) then
+    return value
+  end
   for word in schema.string(value, place):gmatch("[^|]+") do
     local setting = word:match("^board:(.+)")
     if
