@@ -10,6 +10,7 @@ local cli = {}
 ---@field example string shown by --help
 ---@field configure fun(parser: Parser) declares arguments to argparse
 ---@field run fun(args: Arguments, words: string[]): integer? the exit code; `words` is the whole command line
+---@field prepare? fun(words: string[]) sees the whole command line before it is parsed
 ---@field verbatim? boolean whether all words after the first argument go to `args.rest` unparsed
 
 -- Each has a module in commands/, named with underscores.
@@ -54,12 +55,18 @@ local function is_help(word)
   return word == "--help" or word == "-h" or word == "help"
 end
 
+---@param row string[]
+---@return Command
+local function command_of(row)
+  return require("backporch.commands." .. row[1]:gsub(" ", "_"))
+end
+
 --- The parser of a row of COMMANDS, and its module.
 ---@param row string[]
 ---@return Parser
 ---@return Command
 function cli.parser(row)
-  local command = require("backporch.commands." .. row[1]:gsub(" ", "_"))
+  local command = command_of(row)
   local parser = require("argparse")("backporch " .. row[1], row[2] .. ".", "Example:\n   " .. command.example)
   parser:help_max_width(100):usage_max_width(100)
   command.configure(parser)
@@ -71,6 +78,10 @@ end
 ---@param words string[]
 ---@return integer?
 local function run(row, rest, words)
+  local prepare = command_of(row).prepare
+  if prepare then
+    prepare(words)
+  end
   local parser, command = cli.parser(row)
   local ok, args = parser:pparse(command.verbatim and { rest[1] } or rest)
   if not ok then

@@ -1,6 +1,5 @@
 -- Reads a run record from a file, and refuses what is not one.
 local errors = require("backporch.errors")
-local json = require("backporch.json")
 local text = require("backporch.text")
 
 local records = {}
@@ -119,7 +118,7 @@ end
 ---@param path string
 ---@return Record
 function records.load(path)
-  local record, problem = json.decode((text.read(path, LARGEST)))
+  local record, problem = require("backporch.json").decode((text.read(path, LARGEST)))
   local hint = "; 'backporch run -o FILE.json' writes one"
   if problem then
     errors.usage(("%s is not a run record, since it is not JSON (%s)%s"):format(path, text.line(problem), hint))

@@ -7,6 +7,8 @@ local virtual = {}
 
 local RELAUNCHED = "BACKPORCH_RELAUNCHED"
 local PASSED_ON = { "seed", "ftdi", "stats", "trace", "fixtures" }
+-- The options that shape the virtual bench, and the bare "--" that ends all options.
+local NEED_PARSING = { "", "sim", "fault", "sim-option", unpack(PASSED_ON) }
 
 --- Whether this process runs on a virtual bench, however that was started.
 ---@return boolean
@@ -169,6 +171,24 @@ function virtual.enter(args, words)
   end
   require("posix.stdlib").setenv(RELAUNCHED, nil)
   return os.getenv("BACKPORCH_SIM_BENCH") or errors.bench("the virtual bench gave no bench file")
+end
+
+--- Saves parsing a command line twice. If it says `--sim CHIP` for a built-in chip, and no more of the virtual bench,
+--- the command is started again at once, and finds any mistake there. Otherwise this returns.
+---@param words string[]
+function virtual.enter_early(words)
+  local chips, target = require("backporch.spec.chips"), nil
+  for index, word in ipairs(words) do
+    local option = word:match("^%-%-([^=]*)")
+    if word == "--sim" then
+      target = words[index + 1]
+    elseif tables.contains(NEED_PARSING, option) then
+      return
+    end
+  end
+  if target and not os.getenv(RELAUNCHED) and chips.built_in((chips.split(target))) then
+    virtual.enter({ sim = target }, words)
+  end
 end
 
 --- The bench file of each fixture of the virtual bench that this process runs on.

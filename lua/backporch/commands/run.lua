@@ -1,5 +1,4 @@
 local files = require("backporch.system.files")
-local options = require("backporch.bench.options")
 
 local FIRST_COLLECTION_KIB = 16384
 
@@ -10,8 +9,15 @@ local function put_off_collecting()
   collectgarbage("setpause", usual)
 end
 
+---@param words string[]
+local function prepare(words)
+  put_off_collecting()
+  require("backporch.bench.virtual").enter_early(words)
+end
+
 ---@param parser Parser
 local function configure(parser)
+  local options = require("backporch.bench.options")
   parser
     :argument("suites", "Suites by name or path, or tests as SUITE/TEST with * for any text. All by default.")
     :args("*")
@@ -26,7 +32,7 @@ end
 ---@param words string[]
 ---@return integer
 local function run(args, words)
-  put_off_collecting()
+  local options = require("backporch.bench.options")
   if args.trace then
     files.check_writable(args.trace)
   end
@@ -59,6 +65,7 @@ end
 ---@type Command
 return {
   example = "backporch run --chip tvp7002 --adapter ftdi://ftdi:232h/1 --pin reset=AD6 defaults access",
+  prepare = prepare,
   configure = configure,
   run = run,
 }
