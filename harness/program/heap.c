@@ -9,6 +9,7 @@
 
 enum {
     HUGE_PAGE = 2 << 20,
+    USABLE_BY_EACH = 2 * HUGE_PAGE,
     POOL_SIZE = 4 * HUGE_PAGE,
     LARGEST_BLOCK = 256 << 10,
     LARGEST_SPARE = 512,
@@ -74,21 +75,14 @@ static void *allocate(void *state, void *old, size_t old_size, size_t size)
     return block;
 }
 
-/* A child's first write to a shared huge page would split it, so one with much to do copies the pool whole.
- * It has a start-up of its own, and gets another page for that. */
+/* A child's write to a huge page that it shares splits that into small ones, each with a fault. So a child
+ * with a start-up of its own makes its objects on pages that its parent has not touched. */
 static int adopt_pool(lua_State *lua)
 {
     (void)lua;
-    size_t size = rounded_up(used, HUGE_PAGE);
-    char *room = mmap(NULL, size + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (room == MAP_FAILED)
-        return 0;
-    char *copy = first_huge_page(room);
-    madvise(copy, size, MADV_HUGEPAGE);
-    memcpy(copy, pool, used);
-    mremap(copy, size, size, MREMAP_MAYMOVE | MREMAP_FIXED, pool);
-    munmap(room, size + HUGE_PAGE);
-    usable = usable < POOL_SIZE ? usable + HUGE_PAGE : usable;
+    memset(spares, 0, sizeof spares);
+    used = rounded_up(used, HUGE_PAGE);
+    usable = used + USABLE_BY_EACH < POOL_SIZE ? used + USABLE_BY_EACH : POOL_SIZE;
     return 0;
 }
 
@@ -103,7 +97,7 @@ void use_huge_pages(lua_State *lua)
         return;
     }
     pool = first_huge_page(room);
-    usable = 2 * HUGE_PAGE;
+    usable = USABLE_BY_EACH;
     lua_setallocf(lua, allocate, state);
     lua_pushcfunction(lua, adopt_pool);
     lua_setfield(lua, LUA_REGISTRYINDEX, "backporch.adopt_heap");
