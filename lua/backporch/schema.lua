@@ -28,7 +28,7 @@ function schema.place(container, key, outer)
     return outer
   end
   local origin = origins[container]
-  outer = outer or schema.NOWHERE
+  outer = outer or { path = "" }
   local path = key == nil and outer.path
     or type(key) == "number" and ("%s[%d]"):format(outer.path, key)
     or (outer.path == "" and "" or outer.path .. ".") .. tostring(key)

@@ -52,7 +52,7 @@ describe("a kept spec", function()
   -- Equal, and shared alike: two ways to one table in `a` are two ways to one table in `b`.
   local function assert_alike(a, b, twins, path)
     if type(a) ~= "table" or twins[a] then
-      return assert(rawequal(twins[a == nil or a] or a, b), path)
+      return assert(rawequal(twins[a] or a, b), path)
     end
     assert(type(b) == "table" and not twins[b], path)
     twins[a], twins[b] = b, a
